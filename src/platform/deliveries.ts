@@ -1,0 +1,38 @@
+import { QUEUE_NAMES, type JobData, type QueueName } from './jobs.ts';
+import { sql, type Database } from './postgres/database.ts';
+import type { Scope } from './scope.ts';
+
+/** A queued message that has not arrived yet. Delivered ones leave the queue. */
+export interface Delivery {
+  id: string;
+  queue: QueueName;
+  destination: JobData['destination'];
+  state: 'waiting' | 'retrying' | 'abandoned';
+  lastError: string | null;
+  queuedAt: Date;
+  nextTryAt: Date | null;
+}
+
+const STATE = sql`CASE WHEN state = 'failed' THEN 'abandoned' WHEN state = 'retry' OR retry_count > 0 THEN 'retrying' ELSE 'waiting' END`;
+
+export function listDeliveries({ db, realm }: Scope, limit: number): Promise<Delivery[]> {
+  return db.query(sql`
+    SELECT id, name AS queue, data->>'destination' AS destination, ${STATE} AS state, output->>'reason' AS last_error,
+      created_on AS queued_at, CASE WHEN state < 'active' THEN start_after END AS next_try_at
+    FROM gatehouse_jobs.job WHERE name = ANY (${QUEUE_NAMES}) AND (data->>'realmId')::int = ${realm.id}
+    ORDER BY created_on LIMIT ${limit}`);
+}
+
+export function countDeliveries(
+  db: Database,
+): Promise<(Pick<Delivery, 'queue' | 'state'> & { count: number })[]> {
+  return db.query(sql`
+    SELECT name AS queue, ${STATE} AS state, count(*)::int AS count FROM gatehouse_jobs.job
+    WHERE name = ANY (${QUEUE_NAMES}) GROUP BY 1, 2`);
+}
+
+/** Has a delivery tried again now, even an abandoned one. */
+export async function retryDelivery({ jobs }: Scope, delivery: Delivery): Promise<void> {
+  if (delivery.state === 'abandoned') await jobs.boss.retry(delivery.queue, delivery.id);
+  await jobs.boss.update(delivery.queue, undefined, { id: delivery.id, startAfter: new Date() });
+}

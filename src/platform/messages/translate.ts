@@ -1,0 +1,27 @@
+import { en } from './en.ts';
+
+export type MessageKey = keyof typeof en;
+
+/** Returns plain text: whoever puts it into HTML escapes it. */
+export interface Translate {
+  (key: MessageKey, values?: Record<string, string | number>): string;
+  locale: string;
+  /** A wait or a lifetime in words, rounded up. */
+  duration(seconds: number): string;
+}
+
+export function translator(): Translate {
+  const locale = 'en';
+  function translate(key: MessageKey, values: Record<string, string | number> = {}): string {
+    // Templates are not type-checked.
+    if (!Object.hasOwn(en, key)) throw new Error(`there is no message "${key}"`);
+    return en[key].replace(/\{(\w+)\}/g, (_match, name: string) => String(values[name] ?? ''));
+  }
+  function duration(seconds: number): string {
+    const [unit, size] =
+      seconds > 2 * 86_400 ? ['day', 86_400] : seconds > 2 * 3600 ? ['hour', 3600] : ['minute', 60];
+    const amount = Math.max(1, Math.ceil(seconds / size));
+    return new Intl.NumberFormat(locale, { style: 'unit', unit, unitDisplay: 'long' }).format(amount);
+  }
+  return Object.assign(translate, { locale, duration });
+}

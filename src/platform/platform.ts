@@ -1,0 +1,107 @@
+import { createCounters, type Counters } from './counters.ts';
+import { readOrCreateSecret } from './data-dir.ts';
+import { Refusal, describeError } from './errors.ts';
+import { openJobs, type Jobs } from './jobs.ts';
+import type { Log } from './log.ts';
+import { createMetrics, type Metrics } from './metrics.ts';
+import { createPool, databaseOn, sql, type Database } from './postgres/database.ts';
+import { hasEmbeddedStore, useEmbeddedPostgres } from './postgres/embedded.ts';
+import { migrate } from './postgres/migrate.ts';
+import { parseRedisUrl } from './redis-url.ts';
+import { connectRedis, type RedisLink } from './redis.ts';
+import { createScratch, type Scratch } from './scratch.ts';
+import type { Settings } from './settings.ts';
+import { openVault, type Vault } from './vault.ts';
+import { createViews, type RenderView } from './views.ts';
+
+export interface Platform {
+  settings: Settings;
+  log: Log;
+  metrics: Metrics;
+  db: Database;
+  redis: RedisLink | undefined;
+  vault: Vault;
+  scratch: Scratch;
+  counters: Counters;
+  jobs: Jobs;
+  render: RenderView;
+}
+
+export interface OpenPlatform {
+  platform: Platform;
+  /** What opening the store did to it. */
+  changes: { migrations: string[]; secretRotated: boolean };
+  close(): Promise<void>;
+}
+
+async function checkReachable(db: Database, url: string): Promise<void> {
+  try {
+    await db.query(sql`SELECT 1`);
+  } catch (error) {
+    const { host, pathname } = new URL(url);
+    throw new Refusal(
+      `Cannot use the database at ${host}${pathname}: ${describeError(error)}. Check DATABASE_URL.`,
+    );
+  }
+}
+
+/** Opens and migrates the store. A `command` leaves Redis and the queue's upkeep to the servers. */
+export async function openPlatform(
+  settings: Settings,
+  log: Log,
+  role: 'server' | 'command',
+): Promise<OpenPlatform> {
+  const closers: (() => unknown)[] = [];
+  async function close(): Promise<void> {
+    for (const closer of closers.splice(0).reverse()) await closer();
+  }
+
+  try {
+    const dataDir = settings.GATEHOUSE_DATA_DIR;
+    const secret =
+      settings.GATEHOUSE_SECRET ?? (await readOrCreateSecret(dataDir, 'secret', !hasEmbeddedStore(dataDir)));
+    let url = settings.DATABASE_URL;
+    if (!url) {
+      const embedded = await useEmbeddedPostgres(dataDir);
+      closers.push(() => embedded.release());
+      url = embedded.url;
+    }
+
+    const pool = createPool(url, settings.GATEHOUSE_DATABASE_POOL, log);
+    closers.push(() => pool.end());
+    const db = databaseOn(pool);
+    await checkReachable(db, url);
+    const migrations = await migrate(db, url);
+    const { vault, rotated } = await openVault(db, secret, settings.GATEHOUSE_SECRET_PREVIOUS);
+
+    const jobs = await openJobs(db, log, role === 'server');
+    closers.push(() => jobs.boss.stop({ graceful: false }));
+
+    const redisTarget =
+      role === 'server' && settings.REDIS_URL ? parseRedisUrl(settings.REDIS_URL) : undefined;
+    const redis = redisTarget && (await connectRedis(redisTarget, log));
+    closers.push(() => redis?.close());
+
+    const scratch = createScratch(db, redis, vault);
+    const counters = createCounters(pool, redis, vault);
+    return {
+      platform: {
+        settings,
+        log,
+        metrics: createMetrics(),
+        db,
+        redis,
+        vault,
+        scratch,
+        counters,
+        jobs,
+        render: createViews(),
+      },
+      changes: { migrations, secretRotated: rotated },
+      close,
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

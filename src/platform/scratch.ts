@@ -1,0 +1,79 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { deleteBatch, seconds, sql, type Database } from './postgres/database.ts';
+import type { RedisLink } from './redis.ts';
+import { digest } from './secrets.ts';
+import type { Vault } from './vault.ts';
+
+/**
+ * Short-lived records whose loss only makes someone start over. Keys are stored as digests and values
+ * sealed. A record lives in one place, Redis or else Postgres, so losing Redis never uncovers an older copy.
+ */
+export interface Scratch {
+  /** Atomic: false when the key is taken. */
+  create(key: string, value: unknown, ttlSeconds: number): Promise<boolean>;
+  read<T>(key: string): Promise<T | undefined>;
+  /** Never brings back a record that has gone. */
+  update(key: string, value: unknown, ttlSeconds: number): Promise<void>;
+  remove(key: string): Promise<void>;
+}
+
+export function createScratch(db: Database, redis: RedisLink | undefined, vault: Vault): Scratch {
+  const nameOf = (key: string): string => `gatehouse:scratch:${digest(key).toString('base64url')}`;
+  const seal = (key: string, value: unknown): Buffer => vault.seal(key, JSON.stringify(value));
+
+  return {
+    async create(key, value, ttl) {
+      const [name, sealed] = [nameOf(key), seal(key, value)];
+      const answer = await redis?.attempt((client) => client.set(name, sealed, 'EX', ttl, 'NX'));
+      if (answer !== undefined) return answer === 'OK';
+      const created = await db.first(sql`
+        INSERT INTO scratch (key, value, expires_at) VALUES (${name}, ${sealed}, now() + ${seconds(ttl)})
+        ON CONFLICT (key) DO UPDATE SET value = excluded.value, expires_at = excluded.expires_at
+        WHERE scratch.expires_at <= now() RETURNING 1`);
+      return created !== undefined;
+    },
+    async read<T>(key: string) {
+      const name = nameOf(key);
+      const sealed =
+        (await redis?.attempt((client) => client.getBuffer(name))) ??
+        (
+          await db.first<{ value: Buffer }>(
+            sql`SELECT value FROM scratch WHERE key = ${name} AND expires_at > now()`,
+          )
+        )?.value;
+      return sealed && (JSON.parse(vault.open(key, sealed)) as T);
+    },
+    async update(key, value, ttl) {
+      const [name, sealed] = [nameOf(key), seal(key, value)];
+      if (await redis?.attempt((client) => client.set(name, sealed, 'EX', ttl, 'XX'))) return;
+      await db.query(sql`
+        UPDATE scratch SET value = ${sealed}, expires_at = now() + ${seconds(ttl)} WHERE key = ${name} AND expires_at > now()`);
+    },
+    async remove(key) {
+      const name = nameOf(key);
+      if (await redis?.attempt((client) => client.del(name))) return;
+      await db.query(sql`DELETE FROM scratch WHERE key = ${name}`);
+    },
+  };
+}
+
+const TURN_SECONDS = 10;
+
+/**
+ * Lets requests with the same key take turns, across nodes. It orders a double click; it guards no secret,
+ * since a turn lapses by itself and Redis may lose it.
+ */
+export async function inTurn<T>(scratch: Scratch, key: string, work: () => Promise<T>): Promise<T> {
+  const turn = `turn:${key}`;
+  const deadline = Date.now() + TURN_SECONDS * 1000;
+  while (!(await scratch.create(turn, true, TURN_SECONDS)) && Date.now() < deadline) await sleep(50);
+  try {
+    return await work();
+  } finally {
+    await scratch.remove(turn);
+  }
+}
+
+export function sweepScratch(db: Database): Promise<boolean> {
+  return deleteBatch(db, sql`scratch`, sql`expires_at <= now()`);
+}

@@ -1,0 +1,76 @@
+import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes } from 'node:crypto';
+import { Refusal } from './errors.ts';
+import { sql, type Database } from './postgres/database.ts';
+
+/** Encryption at rest. `context` says what a value is and whose, so that it opens nowhere else. */
+export interface Vault {
+  seal(context: string, text: string): Buffer;
+  /** Throws if the value was changed or sealed in another context. */
+  open(context: string, sealed: Buffer): string;
+  /** A keyed digest, which a copy of the database alone cannot be used to guess. */
+  mac(context: string, text: string): Buffer;
+}
+
+const FORMAT = Buffer.of(1);
+const IV_END = 13;
+const TAG_BYTES = 16;
+const DATA_KEY = 'data key';
+
+function vaultFrom(material: string): Vault {
+  const derive = (use: string): Buffer => Buffer.from(hkdfSync('sha256', material, 'gatehouse', use, 32));
+  const [sealKey, macKey] = [derive('seal'), derive('mac')];
+  return {
+    seal(context, text) {
+      const iv = randomBytes(IV_END - FORMAT.length);
+      const cipher = createCipheriv('aes-256-gcm', sealKey, iv).setAAD(Buffer.from(context));
+      return Buffer.concat([FORMAT, iv, cipher.update(text, 'utf8'), cipher.final(), cipher.getAuthTag()]);
+    },
+    open(context, sealed) {
+      const iv = sealed.subarray(FORMAT.length, IV_END);
+      const decipher = createDecipheriv('aes-256-gcm', sealKey, iv, { authTagLength: TAG_BYTES });
+      decipher.setAAD(Buffer.from(context)).setAuthTag(sealed.subarray(-TAG_BYTES));
+      return Buffer.concat([
+        decipher.update(sealed.subarray(IV_END, -TAG_BYTES)),
+        decipher.final(),
+      ]).toString();
+    },
+    mac: (context, text) => createHmac('sha256', macKey).update(`${context}\0${text}`).digest(),
+  };
+}
+
+function unwrap(secret: string | undefined, wrappedKey: Buffer): string | undefined {
+  try {
+    return secret && vaultFrom(secret).open(DATA_KEY, wrappedKey);
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Everything is sealed with one data key, which the operator's secret wraps. Rotating the secret
+ * therefore rewrites one row, and nodes that are already running carry on.
+ */
+export function openVault(
+  db: Database,
+  secret: string,
+  previousSecret: string | undefined,
+): Promise<{ vault: Vault; rotated: boolean }> {
+  const wrap = (dataKey: string): Buffer => vaultFrom(secret).seal(DATA_KEY, dataKey);
+  return db.transaction(async (tx) => {
+    const fresh = wrap(randomBytes(32).toString('hex'));
+    await tx.query(sql`INSERT INTO vault (id, wrapped_key) VALUES (1, ${fresh}) ON CONFLICT DO NOTHING`);
+    const { wrappedKey } = await tx.one<{ wrappedKey: Buffer }>(
+      sql`SELECT wrapped_key FROM vault FOR UPDATE`,
+    );
+
+    const current = unwrap(secret, wrappedKey);
+    const dataKey = current ?? unwrap(previousSecret, wrappedKey);
+    if (!dataKey) {
+      throw new Refusal(
+        'GATEHOUSE_SECRET is not the secret of this store, and nothing was changed. Set the right one or, to rotate it, put the old one in GATEHOUSE_SECRET_PREVIOUS.',
+      );
+    }
+    if (!current) await tx.query(sql`UPDATE vault SET wrapped_key = ${wrap(dataKey)}, wrapped_at = now()`);
+    return { vault: vaultFrom(dataKey), rotated: !current };
+  });
+}

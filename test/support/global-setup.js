@@ -1,0 +1,24 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { useEmbeddedPostgres } from '../../src/platform/postgres/embedded.ts';
+import { findPrograms } from './programs.js';
+
+/** One PostgreSQL and one scratch folder for the run. Each suite makes a database of its own. */
+export default async function setup(project) {
+  const { paths, skipped } = findPrograms();
+  if (process.env.CI && skipped.length > 0)
+    throw new Error(`In CI a skip is a failure.\n${skipped.join('\n')}`);
+
+  const folder = await mkdtemp(join(tmpdir(), 'gatehouse-test-'));
+  const postgres = await useEmbeddedPostgres(folder);
+  project.provide('programs', paths);
+  project.provide('postgresUrl', postgres.url);
+  project.provide('scratchFolder', folder);
+
+  return async () => {
+    await postgres.release();
+    await rm(folder, { recursive: true, force: true });
+    for (const line of skipped) console.warn(line);
+  };
+}
