@@ -1,0 +1,64 @@
+import type { ClientConfig } from '../clients/schema.ts';
+import { deny, type Objection, type TenantWish } from './question.ts';
+import type { Membership, Subject } from './subject.ts';
+
+type Choice = { outcome: 'chosen'; tenant: Membership | undefined } | Objection;
+
+export function tenancyOf(config: ClientConfig): 'none' | 'optional' | 'required' {
+  return config.tenant ? 'required' : (config.tenancy ?? 'none');
+}
+
+/** `require_roles` names our roles, not what the client's map calls them. */
+export function holdsRequiredRole(
+  subject: Subject,
+  config: ClientConfig,
+  tenant: Membership | undefined,
+): boolean {
+  if (config.require_roles.length === 0) return true;
+  return [...subject.roles, ...(tenant?.roles ?? [])].some((role) =>
+    config.require_roles.includes(role.name),
+  );
+}
+
+function chosen(tenant?: Membership): Choice {
+  return { outcome: 'chosen', tenant };
+}
+
+// A tenant that does not exist gets the same answer as one that is not the person's.
+function exactly(tenant: Membership | undefined, config: ClientConfig): Choice {
+  if (!tenant) return deny('not_a_member');
+  if (config.tenant && config.tenant !== tenant.slug) return deny('wrong_tenant');
+  return tenant.active ? chosen(tenant) : deny('tenant_disabled');
+}
+
+function whicheverFits(subject: Subject, config: ClientConfig, preferred: number[]): Choice {
+  const active = subject.memberships.filter((tenant) => tenant.active);
+  const choices = active.filter((tenant) => holdsRequiredRole(subject, config, tenant));
+  if (choices.length > 1) {
+    const again = preferred.map((id) => choices.find((tenant) => tenant.id === id)).find(Boolean);
+    return again ? chosen(again) : { outcome: 'step', reason: 'choose_tenant', choices };
+  }
+  if (choices.length === 1 || tenancyOf(config) === 'optional') return chosen(choices[0]);
+  if (active.length > 0) return deny('missing_role');
+  return deny(subject.memberships.length > 0 ? 'tenant_disabled' : 'no_tenant');
+}
+
+export function chooseTenant(subject: Subject, config: ClientConfig, wish: TenantWish): Choice {
+  const tenancy = tenancyOf(config);
+  const bySlug = (slug: string): Membership | undefined =>
+    subject.memberships.find((tenant) => tenant.slug === slug);
+
+  if (wish.kind === 'granted') {
+    if (wish.id === null) return tenancy === 'required' ? deny('no_tenant') : chosen();
+    if (tenancy === 'none') return deny('wrong_tenant');
+    return exactly(
+      subject.memberships.find((tenant) => tenant.id === wish.id),
+      config,
+    );
+  }
+  if (tenancy === 'none') return chosen();
+  if (wish.kind === 'named') return exactly(bySlug(wish.slug), config);
+  return config.tenant
+    ? exactly(bySlug(config.tenant), config)
+    : whicheverFits(subject, config, wish.preferred);
+}

@@ -1,0 +1,56 @@
+import type { ClientConfig } from '../clients/schema.ts';
+import type { HeldRole, Membership, Subject } from './subject.ts';
+
+export const TENANT_CLAIMS = ['tenant', 'tenant_id', 'tenant_name'] as const;
+
+/** Everything that an app may be told. Scopes narrow it. */
+export interface Claims {
+  sub: string;
+  email: string;
+  email_verified: boolean;
+  name?: string;
+  preferred_username: string;
+  nickname?: string;
+  phone_number?: string;
+  locale?: string;
+  zoneinfo?: string;
+  roles: string[];
+  groups: string[];
+  permissions: string[];
+  tenant?: string;
+  tenant_id?: number;
+  tenant_name?: string;
+}
+
+/** Mapped names come in the order of the roles' names, so that they do not depend on how the map was stored. */
+function roleNames(held: HeldRole[], config: ClientConfig | undefined): string[] {
+  const map = config?.role_map;
+  const own = held.map((role) => role.name).sort();
+  const names = map ? own.flatMap((name) => (Object.hasOwn(map, name) ? (map[name] ?? []) : [])) : own;
+  return names.length === 0 && config?.default_role ? [config.default_role] : [...new Set(names)];
+}
+
+export function claimsFor(
+  subject: Subject,
+  config: ClientConfig | undefined,
+  tenant: Membership | undefined,
+): Claims {
+  const held = [...subject.roles, ...(tenant?.roles ?? [])];
+  const roles = roleNames(held, config);
+  return {
+    sub: subject.id,
+    email: subject.email,
+    email_verified: subject.emailVerified,
+    name: subject.name ?? undefined,
+    // Apps key accounts on this, and the part before the @ could equal someone else's username.
+    preferred_username: subject.username ?? subject.email,
+    nickname: subject.username ?? subject.name ?? undefined,
+    phone_number: subject.phone ?? undefined,
+    locale: subject.locale ?? undefined,
+    zoneinfo: subject.zoneinfo ?? undefined,
+    roles,
+    groups: roles,
+    permissions: [...new Set(held.flatMap((role) => role.permissions))].sort(),
+    ...(tenant && { tenant: tenant.slug, tenant_id: tenant.id, tenant_name: tenant.name }),
+  };
+}

@@ -1,0 +1,52 @@
+import type { CodeMethod } from '../factors/store.ts';
+import type { MfaRequirement } from '../platform/fields.ts';
+
+/** Something that a person has proved. */
+export type Method = 'password' | CodeMethod;
+
+const LEVELS: readonly MfaRequirement[] = ['none', 'any', 'strong'];
+
+export const ACR_VALUES: Record<MfaRequirement, string> = {
+  none: 'urn:gatehouse:acr:password',
+  any: 'urn:gatehouse:acr:mfa',
+  strong: 'urn:gatehouse:acr:strong',
+};
+
+// RFC 8176, which has no names for the last two kinds of code.
+const AMR_VALUES: Record<Method, string[]> = {
+  password: ['pwd'],
+  totp: ['otp'],
+  email: ['otp', 'email'],
+  recovery_code: ['otp', 'recovery'],
+};
+
+/** The highest requirement that these methods meet. A mailbox is not strong: it often opens with a password too. */
+export function levelOf(methods: readonly Method[]): MfaRequirement {
+  if (methods.includes('totp') || methods.includes('recovery_code')) return 'strong';
+  return methods.includes('email') ? 'any' : 'none';
+}
+
+export function meets(level: MfaRequirement, requirement: MfaRequirement): boolean {
+  return LEVELS.indexOf(level) >= LEVELS.indexOf(requirement);
+}
+
+export function strictest(...requirements: MfaRequirement[]): MfaRequirement {
+  return LEVELS.findLast((level) => requirements.includes(level)) ?? 'none';
+}
+
+export function amrOf(methods: readonly Method[]): string[] {
+  const values = new Set(methods.flatMap((method) => AMR_VALUES[method]));
+  return levelOf(methods) === 'none' ? [...values] : [...values, 'mfa'];
+}
+
+/** The levels that `acr_values` names, weakest first. Values that are not ours are ignored (OIDC Core 5.5.1.1). */
+export function levelsIn(acrValues: string | undefined): MfaRequirement[] {
+  const values = acrValues?.split(' ') ?? [];
+  return LEVELS.filter((level) => values.includes(ACR_VALUES[level]));
+}
+
+/** Apps compare `acr` with what they asked for, so a stronger session answers with the value that was asked. */
+export function acrOf(methods: readonly Method[], asked: MfaRequirement[]): string {
+  const level = levelOf(methods);
+  return ACR_VALUES[asked.findLast((candidate) => meets(level, candidate)) ?? level];
+}

@@ -1,0 +1,81 @@
+import { audit } from '../audit/events.ts';
+import type { Author } from '../platform/fields.ts';
+import { sql, type Sql } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+
+export interface MembershipRow {
+  accountId: string;
+  tenant: string;
+  createdBy: Author;
+}
+
+export interface AssignmentRow {
+  accountId: string;
+  /** Null for a realm-wide role. */
+  tenant: string | null;
+  role: string;
+  createdBy: Author;
+}
+
+function tenantId({ realm }: Scope, slug: string): Sql {
+  return sql`(SELECT id FROM tenants WHERE realm_id = ${realm.id} AND slug = ${slug})`;
+}
+
+export function listMemberships({ db, realm }: Scope, accountIds: string[]): Promise<MembershipRow[]> {
+  return db.query(sql`
+    SELECT m.account_id, t.slug AS tenant, m.created_by FROM memberships m JOIN tenants t ON t.id = m.tenant_id
+    WHERE m.realm_id = ${realm.id} AND m.account_id = ANY (${accountIds}) ORDER BY t.slug`);
+}
+
+export function listAssignments({ db, realm }: Scope, accountIds: string[]): Promise<AssignmentRow[]> {
+  return db.query(sql`
+    SELECT a.account_id, t.slug AS tenant, r.name AS role, a.created_by
+    FROM role_assignments a JOIN roles r ON r.id = a.role_id LEFT JOIN tenants t ON t.id = a.tenant_id
+    WHERE a.realm_id = ${realm.id} AND a.account_id = ANY (${accountIds}) ORDER BY r.name`);
+}
+
+export function addMembership(scope: Scope, accountId: string, tenant: string, by: Author): Promise<void> {
+  return transaction(scope, async (tx) => {
+    const added = await tx.db.first(sql`
+      INSERT INTO memberships (realm_id, account_id, tenant_id, created_by)
+      VALUES (${tx.realm.id}, ${accountId}, ${tenantId(tx, tenant)}, ${by}) ON CONFLICT DO NOTHING RETURNING 1`);
+    if (added) await audit(tx, { type: 'membership.added', accountId, details: { tenant } });
+  });
+}
+
+/** The roles held in the tenant go too. False when the account was no member. */
+export function removeMembership(scope: Scope, accountId: string, tenant: string): Promise<boolean> {
+  return transaction(scope, async (tx) => {
+    const removed = await tx.db.first(sql`
+      DELETE FROM memberships WHERE account_id = ${accountId} AND tenant_id = ${tenantId(tx, tenant)} RETURNING 1`);
+    if (removed) await audit(tx, { type: 'membership.removed', accountId, details: { tenant } });
+    return removed !== undefined;
+  });
+}
+
+/** Gives and takes roles by name, realm-wide or in a tenant that the account belongs to. */
+export function changeRoles(
+  scope: Scope,
+  accountId: string,
+  change: { tenant: string | null; add: string[]; remove: string[] },
+  by: Author,
+): Promise<void> {
+  return transaction(scope, async (tx) => {
+    // Looked up apart: as a subquery, an unknown tenant would be null, which means realm-wide.
+    const tenant =
+      change.tenant === null
+        ? null
+        : await tx.db.one<{ id: number }>(
+            sql`SELECT id FROM tenants WHERE realm_id = ${tx.realm.id} AND slug = ${change.tenant}`,
+          );
+    const rolesNamed = (names: string[]): Sql =>
+      sql`SELECT id FROM roles WHERE realm_id = ${tx.realm.id} AND name = ANY (${names})`;
+    await tx.db.query(sql`
+      DELETE FROM role_assignments WHERE account_id = ${accountId} AND tenant_id IS NOT DISTINCT FROM ${tenant?.id}
+        AND role_id IN (${rolesNamed(change.remove)})`);
+    await tx.db.query(sql`
+      INSERT INTO role_assignments (realm_id, account_id, tenant_id, role_id, created_by)
+      SELECT ${tx.realm.id}, ${accountId}, ${tenant?.id}, id, ${by} FROM (${rolesNamed(change.add)}) named ON CONFLICT DO NOTHING`);
+    await audit(tx, { type: 'account.roles_changed', accountId, details: change });
+  });
+}

@@ -1,0 +1,44 @@
+import type { Client } from '../clients/store.ts';
+import type { MfaRequirement } from '../platform/fields.ts';
+import type { Method } from './levels.ts';
+import type { Membership, Subject } from './subject.ts';
+
+export type TenantWish =
+  /** A grant's tenant, which never changes. */
+  | { kind: 'granted'; id: number | null }
+  | { kind: 'named'; slug: string }
+  /** Whichever fits. Of several, the first of `preferred` that fits, or else the person chooses. */
+  | { kind: 'any'; preferred: number[] };
+
+/** May this account, authenticated this way, use this client in this tenant? */
+export interface Question {
+  subject: Subject;
+  methods: readonly Method[];
+  requireVerifiedEmail: boolean;
+  /** Without it, the question is whether the account may have a session at all. */
+  app?: {
+    client: Pick<Client, 'id' | 'config' | 'disabledBy'>;
+    tenant: TenantWish;
+    /** What the request itself asks for, on top of the client and the tenant. */
+    requireMfa?: MfaRequirement;
+  };
+}
+
+export type DenyReason =
+  | 'account_disabled'
+  | 'client_disabled'
+  | 'no_tenant'
+  | 'not_a_member'
+  | 'tenant_disabled'
+  | 'wrong_tenant'
+  | 'missing_role';
+
+export type Objection =
+  | { outcome: 'deny'; reason: DenyReason }
+  | { outcome: 'step'; reason: 'unverified_email' }
+  | { outcome: 'step'; reason: 'second_factor'; requirement: 'any' | 'strong' }
+  | { outcome: 'step'; reason: 'choose_tenant'; choices: Membership[] };
+
+export function deny(reason: DenyReason): Objection {
+  return { outcome: 'deny', reason };
+}

@@ -1,0 +1,43 @@
+import { audit } from '../audit/events.ts';
+import type { Author } from '../platform/fields.ts';
+import { sql } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+
+export interface Role {
+  id: number;
+  name: string;
+  permissions: string[];
+  createdBy: Author;
+}
+
+export function listRoles({ db, realm }: Scope): Promise<Role[]> {
+  return db.query(
+    sql`SELECT id, name, permissions, created_by FROM roles WHERE realm_id = ${realm.id} ORDER BY name`,
+  );
+}
+
+export function createRole(scope: Scope, name: string, permissions: string[], by: Author): Promise<void> {
+  return transaction(scope, async (tx) => {
+    await tx.db.query(sql`
+      INSERT INTO roles (realm_id, name, permissions, created_by) VALUES (${tx.realm.id}, ${name}, ${permissions}, ${by})`);
+    await audit(tx, { type: 'role.created', details: { role: name, permissions } });
+  });
+}
+
+export function setRolePermissions(scope: Scope, role: Role, permissions: string[]): Promise<void> {
+  return transaction(scope, async (tx) => {
+    await tx.db.query(
+      sql`UPDATE roles SET permissions = ${permissions} WHERE realm_id = ${tx.realm.id} AND id = ${role.id}`,
+    );
+    const changes = [{ field: 'permissions', from: role.permissions, to: permissions }];
+    await audit(tx, { type: 'role.updated', details: { role: role.name, changes } });
+  });
+}
+
+/** Everyone who holds it loses it. */
+export function removeRole(scope: Scope, role: Role): Promise<void> {
+  return transaction(scope, async (tx) => {
+    await tx.db.query(sql`DELETE FROM roles WHERE realm_id = ${tx.realm.id} AND id = ${role.id}`);
+    await audit(tx, { type: 'role.removed', details: { role: role.name } });
+  });
+}

@@ -1,0 +1,28 @@
+import { z } from 'zod';
+import { normalizeDomain } from '../accounts/email.ts';
+import { flagSchema, labelSchema, requireMfaSchema, slugSchema } from '../platform/fields.ts';
+
+export const permissionSchema = z
+  .string()
+  .max(200)
+  .regex(
+    /^[\w:-]+(\.[\w:-]+)*$/,
+    'must be a dotted path such as blog.posts, which covers all below it without a wildcard',
+  );
+
+export const roleSchema = z.strictObject({
+  name: labelSchema,
+  permissions: z.array(permissionSchema).default([]),
+});
+
+export const tenantSchema = z.strictObject({
+  slug: slugSchema,
+  name: labelSchema.optional(),
+  domain: z
+    .string()
+    .refine(normalizeDomain, 'must be a host name, such as acme.example.com')
+    .transform(normalizeDomain)
+    .optional(),
+  require_mfa: requireMfaSchema.default(false),
+  active: flagSchema.optional(),
+});

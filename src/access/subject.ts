@@ -1,0 +1,50 @@
+import { ACCOUNT_COLUMNS, type Account } from '../accounts/store.ts';
+import { factorKindsOf, type FactorKind } from '../factors/store.ts';
+import type { MfaRequirement } from '../platform/fields.ts';
+import { sql, sqlIf, type Sql } from '../platform/postgres/database.ts';
+import type { Scope } from '../platform/scope.ts';
+
+export interface HeldRole {
+  name: string;
+  permissions: string[];
+}
+
+/** A tenant, with the roles that one account holds in it. */
+export interface Membership {
+  id: number;
+  slug: string;
+  name: string;
+  requireMfa: MfaRequirement;
+  active: boolean;
+  roles: HeldRole[];
+}
+
+/** All that the decision knows about an account. */
+export interface Subject extends Account {
+  factors: FactorKind[];
+  roles: HeldRole[];
+  memberships: Membership[];
+}
+
+function rolesHeld(where: Sql): Sql {
+  return sql`(
+    SELECT coalesce(json_agg(json_build_object('name', r.name, 'permissions', r.permissions) ORDER BY r.id), '[]')
+    FROM role_assignments a JOIN roles r ON r.id = a.role_id WHERE a.account_id = accounts.id AND ${where})`;
+}
+
+/** One query. `onlyTenant` spares the other memberships when the tenant is settled; null loads none. */
+export function loadSubject(
+  { db, realm }: Scope,
+  accountId: string,
+  onlyTenant?: number | null,
+): Promise<Subject | undefined> {
+  return db.first(sql`
+    SELECT ${ACCOUNT_COLUMNS}, ${factorKindsOf(sql`accounts.id`)} AS factors, ${rolesHeld(sql`a.tenant_id IS NULL`)} AS roles, (
+      SELECT coalesce(json_agg(json_build_object(
+        'id', t.id, 'slug', t.slug, 'name', t.name, 'requireMfa', t.require_mfa, 'active', t.disabled_by IS NULL,
+        'roles', ${rolesHeld(sql`a.tenant_id = t.id`)}) ORDER BY lower(t.name), t.slug), '[]')
+      FROM memberships m JOIN tenants t ON t.id = m.tenant_id
+      WHERE m.account_id = accounts.id ${sqlIf(onlyTenant !== undefined, sql`AND m.tenant_id = ${onlyTenant}`)}
+    ) AS memberships
+    FROM accounts WHERE realm_id = ${realm.id} AND id = ${accountId}`);
+}

@@ -1,0 +1,81 @@
+import { changedFields } from '../audit/changes.ts';
+import { audit } from '../audit/events.ts';
+import { Refusal } from '../platform/errors.ts';
+import type { Author, MfaRequirement } from '../platform/fields.ts';
+import { didYouMean } from '../platform/nearest.ts';
+import { sql } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+
+export interface TenantDetails {
+  name: string;
+  domain: string | null;
+  requireMfa: MfaRequirement;
+}
+
+export interface Tenant extends TenantDetails {
+  id: number;
+  slug: string;
+  disabledBy: Author | null;
+  createdBy: Author;
+}
+
+const COLUMNS = sql`id, slug, name, domain, require_mfa, disabled_by, created_by`;
+
+export function listTenants({ db, realm }: Scope): Promise<Tenant[]> {
+  return db.query(sql`SELECT ${COLUMNS} FROM tenants WHERE realm_id = ${realm.id} ORDER BY slug`);
+}
+
+export async function requireTenant(scope: Scope, slug: string): Promise<Tenant> {
+  const tenant = await scope.db.first<Tenant>(
+    sql`SELECT ${COLUMNS} FROM tenants WHERE realm_id = ${scope.realm.id} AND slug = ${slug}`,
+  );
+  if (tenant) return tenant;
+  const slugs = (await listTenants(scope)).map((known) => known.slug);
+  throw new Refusal(`There is no tenant "${slug}".${didYouMean(slug, slugs)}`);
+}
+
+export function createTenant(
+  scope: Scope,
+  slug: string,
+  details: TenantDetails,
+  by: Author,
+): Promise<Tenant> {
+  return transaction(scope, async (tx) => {
+    const tenant = await tx.db.one<Tenant>(sql`
+      INSERT INTO tenants (realm_id, slug, name, domain, require_mfa, created_by)
+      VALUES (${tx.realm.id}, ${slug}, ${details.name}, ${details.domain}, ${details.requireMfa}, ${by}) RETURNING ${COLUMNS}`);
+    await audit(tx, {
+      type: 'tenant.created',
+      details: { tenant: slug, changes: changedFields({}, details) },
+    });
+    return tenant;
+  });
+}
+
+export function updateTenant(scope: Scope, tenant: Tenant, details: TenantDetails): Promise<void> {
+  return transaction(scope, async (tx) => {
+    await tx.db.query(sql`
+      UPDATE tenants SET name = ${details.name}, domain = ${details.domain}, require_mfa = ${details.requireMfa}
+      WHERE realm_id = ${tx.realm.id} AND id = ${tenant.id}`);
+    const changes = changedFields(tenant, { ...tenant, ...details });
+    await audit(tx, { type: 'tenant.updated', details: { tenant: tenant.slug, changes } });
+  });
+}
+
+/** Null switches the tenant on. While it is off, tokens for it are refused but kept. */
+export function setTenantDisabled(scope: Scope, tenant: Tenant, by: Author | null): Promise<void> {
+  return transaction(scope, async (tx) => {
+    await tx.db.query(
+      sql`UPDATE tenants SET disabled_by = ${by} WHERE realm_id = ${tx.realm.id} AND id = ${tenant.id}`,
+    );
+    await audit(tx, { type: by ? 'tenant.disabled' : 'tenant.enabled', details: { tenant: tenant.slug } });
+  });
+}
+
+/** Its memberships, and the roles held in it, go with it. */
+export function removeTenant(scope: Scope, tenant: Tenant): Promise<void> {
+  return transaction(scope, async (tx) => {
+    await tx.db.query(sql`DELETE FROM tenants WHERE realm_id = ${tx.realm.id} AND id = ${tenant.id}`);
+    await audit(tx, { type: 'tenant.removed', details: { tenant: tenant.slug } });
+  });
+}

@@ -1,0 +1,54 @@
+import { audit } from '../audit/events.ts';
+import type { Scope } from '../platform/scope.ts';
+import { normalizeEmail } from './email.ts';
+import { hashPassword, needsRehash, verifyPassword } from './passwords.ts';
+import { findPassword, upgradePasswordHash } from './store.ts';
+import { allowancesFor, chargeFailure, secondsToWait } from './throttle.ts';
+
+export interface PasswordAttempt {
+  email: string;
+  password: string;
+  clientId?: string;
+  /** Identifies a browser that has signed in to this account before. */
+  knownDevice?: string;
+}
+
+export type PasswordResult =
+  | { outcome: 'right'; accountId: string }
+  | { outcome: 'wrong' }
+  | { outcome: 'throttled'; waitSeconds: number };
+
+/** Throttled and audited. An unknown address takes the same path and the same work as a wrong password. */
+export async function checkPassword(scope: Scope, attempt: PasswordAttempt): Promise<PasswordResult> {
+  const email = normalizeEmail(attempt.email) ?? '';
+  const allowances = allowancesFor(scope, email, attempt.knownDevice);
+  const [account, waitAtStart] = await Promise.all([
+    findPassword(scope, email),
+    secondsToWait(scope, allowances),
+  ]);
+
+  async function refuse(waitSeconds: number): Promise<PasswordResult> {
+    const reason = waitSeconds > 0 ? 'throttled' : account ? 'wrong_password' : 'unknown_account';
+    // What was typed as an unknown address is not kept: it is often a password.
+    await audit(scope, {
+      type: 'signin.refused',
+      reason,
+      accountId: account?.id,
+      clientId: attempt.clientId,
+    });
+    return waitSeconds > 0 ? { outcome: 'throttled', waitSeconds } : { outcome: 'wrong' };
+  }
+
+  if (waitAtStart > 0) return refuse(waitAtStart);
+  const isRight = await verifyPassword(account?.passwordHash, attempt.password);
+  if (!isRight || !account?.passwordHash) return refuse(await chargeFailure(scope, allowances));
+
+  // Guesses sent all at once pass the first look together; those that finish beyond the limit must learn nothing.
+  const waitAtEnd = await secondsToWait(scope, allowances);
+  if (waitAtEnd > 0) return refuse(waitAtEnd);
+
+  if (needsRehash(account.passwordHash)) {
+    await upgradePasswordHash(scope, account.id, account.passwordHash, await hashPassword(attempt.password));
+  }
+  return { outcome: 'right', accountId: account.id };
+}

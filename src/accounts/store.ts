@@ -1,0 +1,143 @@
+import { changedFields } from '../audit/changes.ts';
+import { audit } from '../audit/events.ts';
+import { Refusal } from '../platform/errors.ts';
+import type { Author, MfaRequirement } from '../platform/fields.ts';
+import { sql } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { normalizeEmail } from './email.ts';
+
+export interface AccountDetails {
+  emailVerified: boolean;
+  name: string | null;
+  username: string | null;
+  phone: string | null;
+  locale: string | null;
+  zoneinfo: string | null;
+  requireMfa: MfaRequirement;
+}
+
+export interface Account extends AccountDetails {
+  id: string;
+  email: string;
+  disabledBy: Author | null;
+  createdBy: Author;
+}
+
+export const BLANK_DETAILS: AccountDetails = {
+  emailVerified: false,
+  name: null,
+  username: null,
+  phone: null,
+  locale: null,
+  zoneinfo: null,
+  requireMfa: 'none',
+};
+
+export const ACCOUNT_COLUMNS = sql`id, email, email_verified, name, username, phone, locale, zoneinfo, require_mfa, disabled_by, created_by`;
+
+/** `emails` are normalized. */
+export function findAccountsByEmail({ db, realm }: Scope, emails: string[]): Promise<Account[]> {
+  return db.query(
+    sql`SELECT ${ACCOUNT_COLUMNS} FROM accounts WHERE realm_id = ${realm.id} AND email = ANY (${emails})`,
+  );
+}
+
+export function findAccountsById({ db, realm }: Scope, ids: string[]): Promise<Account[]> {
+  return db.query(
+    sql`SELECT ${ACCOUNT_COLUMNS} FROM accounts WHERE realm_id = ${realm.id} AND id = ANY (${ids})`,
+  );
+}
+
+export function findAccountsByUsername({ db, realm }: Scope, usernames: string[]): Promise<Account[]> {
+  const lowered = usernames.map((username) => username.toLowerCase());
+  return db.query(
+    sql`SELECT ${ACCOUNT_COLUMNS} FROM accounts WHERE realm_id = ${realm.id} AND lower(username) = ANY (${lowered})`,
+  );
+}
+
+export async function requireAccount(scope: Scope, typedEmail: string): Promise<Account> {
+  const [account] = await findAccountsByEmail(scope, [normalizeEmail(typedEmail) ?? '']);
+  if (!account) throw new Refusal(`There is no account "${typedEmail}".`);
+  return account;
+}
+
+export function findPassword(
+  { db, realm }: Scope,
+  email: string,
+): Promise<{ id: string; passwordHash: string | null } | undefined> {
+  return db.first(
+    sql`SELECT id, password_hash FROM accounts WHERE realm_id = ${realm.id} AND email = ${email}`,
+  );
+}
+
+/** Stores a better hash of the same password, unless the password has changed meanwhile. */
+export async function upgradePasswordHash(
+  { db }: Scope,
+  id: string,
+  oldHash: string,
+  newHash: string,
+): Promise<void> {
+  await db.query(
+    sql`UPDATE accounts SET password_hash = ${newHash} WHERE id = ${id} AND password_hash = ${oldHash}`,
+  );
+}
+
+/** Holds the account still until the transaction ends. */
+export function lockAccount({ db, realm }: Scope, id: string): Promise<Account | undefined> {
+  return db.first(
+    sql`SELECT ${ACCOUNT_COLUMNS} FROM accounts WHERE realm_id = ${realm.id} AND id = ${id} FOR NO KEY UPDATE`,
+  );
+}
+
+export function createAccount(
+  scope: Scope,
+  account: AccountDetails & { email: string; passwordHash: string | null },
+  by: Author,
+): Promise<Account> {
+  return transaction(scope, async (tx) => {
+    const created = await tx.db.first<Account>(sql`
+      INSERT INTO accounts (realm_id, email, email_verified, password_hash, name, username, phone, locale, zoneinfo, require_mfa, created_by)
+      VALUES (${tx.realm.id}, ${account.email}, ${account.emailVerified}, ${account.passwordHash}, ${account.name},
+        ${account.username}, ${account.phone}, ${account.locale}, ${account.zoneinfo}, ${account.requireMfa}, ${by})
+      ON CONFLICT DO NOTHING RETURNING ${ACCOUNT_COLUMNS}`);
+    if (!created)
+      throw new Refusal(`The address or the username of ${account.email} belongs to another account.`);
+    await audit(tx, { type: 'account.created', accountId: created.id, details: { email: created.email } });
+    return created;
+  });
+}
+
+export function updateAccount(scope: Scope, id: string, changes: Partial<AccountDetails>): Promise<void> {
+  return transaction(scope, async (tx) => {
+    const before = await lockAccount(tx, id);
+    if (!before) throw new Refusal('The account no longer exists.');
+    const after = { ...before, ...changes };
+    await tx.db.query(sql`
+      UPDATE accounts SET email_verified = ${after.emailVerified}, name = ${after.name}, username = ${after.username},
+        phone = ${after.phone}, locale = ${after.locale}, zoneinfo = ${after.zoneinfo}, require_mfa = ${after.requireMfa}
+      WHERE id = ${id}`);
+    await audit(tx, {
+      type: 'account.updated',
+      accountId: id,
+      details: { changes: changedFields(before, after) },
+    });
+  });
+}
+
+/** `email` is the address that was proved; nothing happens if the account has another by now. */
+export function markEmailVerified(scope: Scope, id: string, email: string): Promise<void> {
+  return transaction(scope, async (tx) => {
+    const changed = await tx.db.first(sql`
+      UPDATE accounts SET email_verified = true WHERE id = ${id} AND email = ${email} AND NOT email_verified RETURNING 1`);
+    if (changed) await audit(tx, { type: 'account.email_verified', accountId: id });
+  });
+}
+
+/** Only the flag. To disable an account, call `setAccountDisabled`, which also ends its sessions. */
+export async function markAccountDisabled(
+  { db, realm }: Scope,
+  id: string,
+  by: Author | null,
+): Promise<void> {
+  await db.query(sql`UPDATE accounts SET disabled_by = ${by} WHERE realm_id = ${realm.id} AND id = ${id}`);
+}

@@ -1,0 +1,71 @@
+import { sql } from '../platform/postgres/database.ts';
+import type { Scope } from '../platform/scope.ts';
+
+export const EVENT_TYPES = [
+  'signin.succeeded',
+  'signin.refused',
+  'access.granted',
+  'access.refused',
+  'authorization.refused',
+  'consent.given',
+  'factor.passed',
+  'factor.refused',
+  'factor.enrolled',
+  'factor.code_sent',
+  'session.stepped_up',
+  'session.ended',
+  'token.issued',
+  'token.refused',
+  'token.revoked',
+  'grant.revoked',
+  'delivery.abandoned',
+  'delivery.retried',
+  'account.created',
+  'account.updated',
+  'account.email_verified',
+  'account.disabled',
+  'account.enabled',
+  'account.roles_changed',
+  'membership.added',
+  'membership.removed',
+  'role.created',
+  'role.updated',
+  'role.removed',
+  'tenant.created',
+  'tenant.updated',
+  'tenant.disabled',
+  'tenant.enabled',
+  'tenant.removed',
+  'client.created',
+  'client.updated',
+  'client.secret_changed',
+  'client.disabled',
+  'client.enabled',
+  'client.removed',
+  'key.added',
+  'key.revoked',
+  'key.withdrawn',
+  'secret.rotated',
+] as const;
+
+export type EventType = (typeof EVENT_TYPES)[number];
+
+export interface AuditEvent {
+  type: EventType;
+  /** A fixed word, never free text: it is also a metric's label. */
+  reason?: string;
+  accountId?: string;
+  clientId?: string;
+  sessionId?: string;
+  /** Never a secret, token or code. */
+  details?: object;
+}
+
+/** Writes on the scope's transaction, so that a change and its record stand or fall together. */
+export async function audit({ db, realm, origin, metrics }: Scope, event: AuditEvent): Promise<void> {
+  await db.query(sql`
+    INSERT INTO audit_events (realm_id, type, reason, actor, account_id, client_id, session_id, address, request_id, details)
+    VALUES (${realm.id}, ${event.type}, ${event.reason}, ${origin.actor}, ${event.accountId}, ${event.clientId},
+      ${event.sessionId}, ${origin.address}, ${origin.requestId}, ${event.details})`);
+  db.afterCommit(() => metrics.events.inc({ type: event.type, reason: event.reason ?? '' }));
+}

@@ -1,0 +1,43 @@
+import { userInfo } from 'node:os';
+import { Refusal } from '../platform/errors.ts';
+import { createLog } from '../platform/log.ts';
+import { openPlatform } from '../platform/platform.ts';
+import { scopeFor, transaction, type Scope } from '../platform/scope.ts';
+import { parseSettings, readEnvironment } from '../platform/settings.ts';
+import { noteSecretRotation } from '../server/prepare.ts';
+import { stopRequested } from './signals.ts';
+
+function operatorName(): string {
+  try {
+    return process.env.SUDO_USER ?? userInfo().username;
+  } catch {
+    // A container may run under a user id that has no name.
+    return String(process.getuid?.());
+  }
+}
+
+/**
+ * Runs a command's work in one transaction on the store, whether or not a server is running.
+ * Ctrl-C undoes the work, and an embedded PostgreSQL that nobody else uses is stopped.
+ */
+export async function withStore<T>(work: (scope: Scope) => Promise<T>): Promise<T> {
+  let isInterrupted = false;
+  void stopRequested().then(() => (isInterrupted = true));
+
+  const opened = await openPlatform(
+    parseSettings(readEnvironment()),
+    createLog('warn', process.stderr),
+    'command',
+  );
+  try {
+    const scope = await scopeFor(opened.platform, { actor: `cli:${operatorName()}` });
+    await noteSecretRotation(scope, opened);
+    return await transaction(scope, async (tx) => {
+      const result = await work(tx);
+      if (isInterrupted) throw new Refusal('Interrupted. Nothing was changed.');
+      return result;
+    });
+  } finally {
+    await opened.close();
+  }
+}

@@ -1,0 +1,30 @@
+import { audit } from '../audit/events.ts';
+import { sql } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+
+export async function hasConsented(
+  { db }: Scope,
+  accountId: string,
+  clientId: string,
+  scopes: string[],
+): Promise<boolean> {
+  const row = await db.first(sql`
+    SELECT 1 FROM consents WHERE account_id = ${accountId} AND client_id = ${clientId} AND scopes @> ${scopes}`);
+  return row !== undefined;
+}
+
+/** Adds to what the person has allowed this client before. */
+export function recordConsent(
+  scope: Scope,
+  accountId: string,
+  clientId: string,
+  scopes: string[],
+): Promise<void> {
+  return transaction(scope, async (tx) => {
+    await tx.db.query(sql`
+      INSERT INTO consents (realm_id, account_id, client_id, scopes) VALUES (${tx.realm.id}, ${accountId}, ${clientId}, ${scopes})
+      ON CONFLICT (account_id, client_id) DO UPDATE
+      SET scopes = ARRAY (SELECT DISTINCT unnest(consents.scopes || excluded.scopes)), given_at = now()`);
+    await audit(tx, { type: 'consent.given', accountId, clientId, details: { scopes } });
+  });
+}

@@ -1,0 +1,16 @@
+import type { Settings } from '../platform/settings.ts';
+import type { ClientConfig } from './schema.ts';
+
+export type Lifetimes = Required<ClientConfig['lifetimes']>;
+
+/** In seconds: the client's own, or else the settings'. */
+export function lifetimesOf(config: ClientConfig, settings: Settings): Lifetimes {
+  return {
+    access_token: settings.GATEHOUSE_ACCESS_TOKEN_TTL,
+    id_token: settings.GATEHOUSE_ID_TOKEN_TTL,
+    refresh_idle: settings.GATEHOUSE_REFRESH_IDLE_TTL,
+    refresh: settings.GATEHOUSE_REFRESH_TTL,
+    refresh_grace: settings.GATEHOUSE_REFRESH_GRACE,
+    ...config.lifetimes,
+  };
+}

@@ -1,0 +1,101 @@
+import { createPublicKey } from 'node:crypto';
+import { z } from 'zod';
+import { flagSchema, labelSchema, requireMfaSchema, slugSchema } from '../platform/fields.ts';
+import { graceSchema, longLifetimeSchema, tokenLifetimeSchema } from '../platform/settings-schema.ts';
+import { checkClientRules } from './rules.ts';
+import { uriProblem, webUriProblem } from './uris.ts';
+
+function uriSchema(problemOf: (uri: string) => string | undefined): z.ZodString {
+  return z
+    .string()
+    .max(2000)
+    .superRefine((uri, context) => {
+      const message = problemOf(uri);
+      if (message) context.addIssue({ code: 'custom', message });
+    });
+}
+
+function isPublicKey(jwk: Record<string, unknown>): boolean {
+  try {
+    return !('d' in jwk) && createPublicKey({ key: jwk, format: 'jwk' }).type === 'public';
+  } catch {
+    return false;
+  }
+}
+
+const scopeSchema = z.string().regex(/^[\w.:/@-]{1,200}$/, 'must be one scope name, such as reports.read');
+
+export const clientIdSchema = z
+  .string()
+  .regex(/^[A-Za-z0-9][\w.~-]{0,127}$/, 'must begin with a letter or digit and hold only those and ".-_~"')
+  .refine((id) => !(id in Object.prototype), 'is a reserved word; choose another');
+
+export const clientSecretSchema = z
+  .string()
+  .regex(
+    /^[\x21-\x7e]{16,512}$/,
+    'must be 16 or more visible ASCII characters; leave it out to have one generated',
+  );
+
+/** Everything that describes a client. It is stored as parsed here. */
+const configSchema = z.strictObject({
+  name: labelSchema.optional(),
+  kind: z.enum(['web', 'spa', 'native', 'service']).default('web'),
+  url: uriSchema(webUriProblem).optional(),
+  redirect_uris: z.array(z.string().max(2000)).default([]),
+  post_logout_redirect_uris: z.array(z.string().max(2000)).default([]),
+  backchannel_logout_uri: uriSchema(webUriProblem).optional(),
+  allow_http: flagSchema.default(false),
+  third_party: flagSchema.default(false),
+
+  role_map: z.record(labelSchema, labelSchema).optional(),
+  default_role: labelSchema.optional(),
+  require_roles: z.array(labelSchema).default([]),
+  require_mfa: requireMfaSchema.default(false),
+  tenancy: z.enum(['none', 'optional', 'required']).optional(),
+  tenant: slugSchema.optional(),
+
+  audience: uriSchema(uriProblem).optional(),
+  resources: z.array(uriSchema(uriProblem)).default([]),
+  scopes: z.array(scopeSchema).default([]),
+  default_scopes: z.array(scopeSchema).min(1).optional(),
+  signing_alg: z.enum(['RS256', 'ES256']).default('RS256'),
+  refresh_tokens: flagSchema.default(true),
+  lifetimes: z
+    .strictObject({
+      access_token: tokenLifetimeSchema.optional(),
+      id_token: tokenLifetimeSchema.optional(),
+      refresh_idle: longLifetimeSchema.optional(),
+      refresh: longLifetimeSchema.optional(),
+      refresh_grace: graceSchema.optional(),
+    })
+    .default({}),
+  bind_tokens: z.array(z.enum(['address', 'network', 'user_agent'])).default([]),
+
+  require_pkce: flagSchema.default(false),
+  require_par: flagSchema.default(false),
+  require_dpop: flagSchema.default(false),
+  jwks: z
+    .strictObject({
+      keys: z
+        .array(z.record(z.string(), z.unknown()).refine(isPublicKey, 'must be a public key in JWK form'))
+        .min(1),
+    })
+    .optional(),
+  jwks_uri: uriSchema(webUriProblem).optional(),
+});
+
+export type ClientConfig = z.output<typeof configSchema>;
+
+/** Also fills in keys that are newer than a stored client. */
+export const CLIENT_DEFAULTS: ClientConfig = configSchema.parse({});
+
+const inputSchema = configSchema.extend({
+  client_id: clientIdSchema,
+  secret: clientSecretSchema.optional(),
+  active: flagSchema.optional(),
+});
+
+/** A client as a seed file or a command gives it. */
+export type ClientInput = z.output<typeof inputSchema>;
+export const clientSchema = inputSchema.superRefine(checkClientRules);

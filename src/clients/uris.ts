@@ -1,0 +1,42 @@
+import { isLoopbackHost } from '../platform/addresses.ts';
+
+const SCRIPT_SCHEMES = ['javascript:', 'vbscript:', 'data:', 'blob:', 'file:', 'about:'];
+const NATIVE_LOOPBACK = ['localhost', '127.0.0.1', '[::1]'];
+
+/** What is wrong with a URI that a client registers, if anything. */
+export function uriProblem(uri: string): string | undefined {
+  const url = URL.parse(uri);
+  if (!url || /[\s\\\p{Cc}\p{Cs}]/u.test(uri) || /^https?:(?!\/\/[^/])/i.test(uri)) {
+    return 'must be a full URL without spaces, such as https://app.example.com/callback';
+  }
+  if (uri.includes('#')) return 'must have no #fragment';
+  if (url.username || url.password) return 'must have no user name or password';
+  if (SCRIPT_SCHEMES.includes(url.protocol)) return `must not use ${url.protocol}`;
+  return undefined;
+}
+
+export function webUriProblem(uri: string): string | undefined {
+  return uriProblem(uri) ?? (/^https?:/i.test(uri) ? undefined : 'must begin with https:// or http://');
+}
+
+/** For URIs that browsers are sent to. */
+export function redirectUriProblem(
+  uri: string,
+  client: { isNative: boolean; allowsHttp: boolean },
+): string | undefined {
+  const problem = client.isNative ? uriProblem(uri) : webUriProblem(uri);
+  if (problem) return problem;
+  if (uri.includes('*')) return 'is matched exactly and takes no wildcard; list each URI';
+
+  const { protocol, hostname } = new URL(uri);
+  if (client.isNative) {
+    // RFC 8252, section 7.
+    const isLoopback = NATIVE_LOOPBACK.includes(hostname);
+    if (protocol === 'http:' && !isLoopback) return 'may use http only with 127.0.0.1, [::1] or localhost';
+    return protocol === 'https:' && isLoopback ? 'must use http, not https, on loopback' : undefined;
+  }
+  const isExposed = protocol === 'http:' && !isLoopbackHost(hostname) && !client.allowsHttp;
+  return isExposed
+    ? 'must use https unless it is on loopback; on a network that you trust, set allow_http: true'
+    : undefined;
+}

@@ -1,0 +1,76 @@
+import { lockAccount, markEmailVerified, type Account } from '../accounts/store.ts';
+import { audit } from '../audit/events.ts';
+import { HOUR, MINUTE } from '../platform/duration.ts';
+import { sql } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { spendEmailCode } from './email-codes.ts';
+import { spendRecoveryCode } from './recovery-codes.ts';
+import { listFactors, type CodeMethod } from './store.ts';
+import { spendTotp } from './totp.ts';
+
+const FREE_FAILURES = 5;
+const FIRST_PAUSE_SECONDS = 5 * MINUTE;
+const LONGEST_PAUSE_SECONDS = 4 * HOUR;
+
+export type CodeResult =
+  { outcome: 'right' } | { outcome: 'wrong' } | { outcome: 'throttled'; waitSeconds: number };
+
+/** Five minutes after the fifth wrong code, doubling with each one after it. */
+async function secondsToWait({ db }: Scope, accountId: string): Promise<number> {
+  const row = await db.first<{ failures: number; secondsSince: number }>(sql`
+    SELECT failures, extract(epoch FROM clock_timestamp() - last_failed_at)::float AS seconds_since
+    FROM code_failures WHERE account_id = ${accountId}`);
+  if (!row || row.failures < FREE_FAILURES) return 0;
+  const pause = Math.min(FIRST_PAUSE_SECONDS * 2 ** (row.failures - FREE_FAILURES), LONGEST_PAUSE_SECONDS);
+  return Math.max(0, Math.ceil(pause - row.secondsSince));
+}
+
+async function countFailure({ db, realm }: Scope, accountId: string): Promise<void> {
+  await db.query(sql`
+    INSERT INTO code_failures (realm_id, account_id, failures, last_failed_at) VALUES (${realm.id}, ${accountId}, 1, now())
+    ON CONFLICT (account_id) DO UPDATE SET last_failed_at = now(),
+      failures = CASE WHEN code_failures.last_failed_at < now() - interval '1 day' THEN 1 ELSE code_failures.failures + 1 END`);
+}
+
+async function forgetFailures(scope: Scope, accountId: string, method: CodeMethod): Promise<void> {
+  // Whoever has the mailbox could otherwise wipe the count between guesses at the stronger factor.
+  if (method === 'email' && (await listFactors(scope, accountId)).includes('totp')) return;
+  await scope.db.query(sql`DELETE FROM code_failures WHERE account_id = ${accountId}`);
+}
+
+function spend(scope: Scope, account: Account, method: CodeMethod, typed: string): Promise<boolean> {
+  if (method === 'email') return spendEmailCode(scope, account, typed);
+  return method === 'totp'
+    ? spendTotp(scope, account.id, typed)
+    : spendRecoveryCode(scope, account.id, typed);
+}
+
+/** Spends a right code. Wrong ones count against the account, whatever the method, browser or node. */
+export function checkCode(
+  scope: Scope,
+  accountId: string,
+  method: CodeMethod,
+  typed: string,
+): Promise<CodeResult> {
+  return transaction(scope, async (tx) => {
+    // Under the lock, guesses sent all at once are counted one by one.
+    const account = await lockAccount(tx, accountId);
+    if (!account) return { outcome: 'wrong' };
+    const event = { accountId, details: { factor: method } };
+
+    const waitSeconds = await secondsToWait(tx, accountId);
+    if (waitSeconds > 0) {
+      await audit(tx, { ...event, type: 'factor.refused', reason: 'throttled' });
+      return { outcome: 'throttled', waitSeconds };
+    }
+    if (!(await spend(tx, account, method, typed))) {
+      await countFailure(tx, accountId);
+      await audit(tx, { ...event, type: 'factor.refused', reason: 'wrong_code' });
+      return { outcome: 'wrong' };
+    }
+    await forgetFailures(tx, accountId, method);
+    if (method === 'email') await markEmailVerified(tx, accountId, account.email);
+    await audit(tx, { ...event, type: 'factor.passed' });
+    return { outcome: 'right' };
+  });
+}

@@ -1,0 +1,71 @@
+import type { Account } from '../accounts/store.ts';
+import { lockAccount } from '../accounts/store.ts';
+import { audit } from '../audit/events.ts';
+import { canSendMail, queueMail } from '../platform/mail.ts';
+import type { Translate } from '../platform/messages/translate.ts';
+import { deleteBatch, seconds, sql, type Database } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { randomText } from '../platform/secrets.ts';
+import { normalizeCode } from './typed-code.ts';
+
+/** Bounds both the mail that an account can be sent and the codes that one guess can hit. */
+const MOST_LIVE_CODES = 5;
+
+type Recipient = Pick<Account, 'id' | 'email'>;
+
+export type SendResult =
+  { outcome: 'sent' } | { outcome: 'no_mail' } | { outcome: 'throttled'; waitSeconds: number };
+
+// The address is part of it, so a code proves only the mailbox that it went to.
+function digestOf({ vault }: Scope, account: Recipient, code: string): Buffer {
+  return vault.mac(`email code ${account.id} ${account.email}`, normalizeCode(code));
+}
+
+/** Earlier codes stay good: their mail may be the one that arrives. */
+export async function sendEmailCode(
+  scope: Scope,
+  account: Recipient,
+  t: Translate,
+  app: string,
+): Promise<SendResult> {
+  if (!canSendMail(scope.settings)) return { outcome: 'no_mail' };
+  const lifetime = scope.settings.GATEHOUSE_EMAIL_CODE_TTL;
+  const code = randomText('0123456789', 6);
+
+  return transaction(scope, async (tx) => {
+    await lockAccount(tx, account.id);
+    const { live, waitSeconds } = await tx.db.one<{ live: number; waitSeconds: number }>(sql`
+      SELECT count(*)::int AS live, ceil(extract(epoch FROM min(expires_at) - now()))::int AS wait_seconds
+      FROM email_codes WHERE account_id = ${account.id} AND expires_at > now()`);
+    if (live >= MOST_LIVE_CODES) return { outcome: 'throttled', waitSeconds };
+
+    await tx.db.query(sql`
+      INSERT INTO email_codes (realm_id, account_id, digest, expires_at)
+      VALUES (${tx.realm.id}, ${account.id}, ${digestOf(tx, account, code)}, now() + ${seconds(lifetime)})`);
+    const brand = tx.realm.name;
+    const subject = t('mail.code.subject', { brand, code });
+    const intro = t('mail.code.intro', { app });
+    const notes = [t('mail.code.lifetime', { lifetime: t.duration(lifetime) }), t('mail.code.warning')];
+    const html = tx.render('mail/code', { t, brand, subject, intro, code, notes });
+    await queueMail(
+      tx,
+      { to: account.email, subject, html, text: `${[intro, code, ...notes].join('\n\n')}\n` },
+      lifetime,
+    );
+    await audit(tx, { type: 'factor.code_sent', accountId: account.id });
+    return { outcome: 'sent' };
+  });
+}
+
+/** A right code spends all the others too. */
+export async function spendEmailCode(scope: Scope, account: Recipient, typed: string): Promise<boolean> {
+  const spent = await scope.db.query(sql`
+    DELETE FROM email_codes WHERE account_id = ${account.id} AND EXISTS (
+      SELECT FROM email_codes WHERE account_id = ${account.id} AND digest = ${digestOf(scope, account, typed)} AND expires_at > now()
+    ) RETURNING 1`);
+  return spent.length > 0;
+}
+
+export function sweepEmailCodes(db: Database): Promise<boolean> {
+  return deleteBatch(db, sql`email_codes`, sql`expires_at <= now()`);
+}

@@ -1,0 +1,38 @@
+import { sql } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { randomText } from '../platform/secrets.ts';
+import { normalizeCode } from './typed-code.ts';
+
+// Without 0, 1, I and O, which look alike on paper.
+const ALPHABET = '23456789ABCDEFGHJKLMNPQRSTUVWXYZ';
+const CODES = 10;
+
+function digestOf({ vault }: Scope, accountId: string, code: string): Buffer {
+  return vault.mac(`recovery code ${accountId}`, normalizeCode(code));
+}
+
+/** Replaces the account's codes. They cannot be read back. */
+export function issueRecoveryCodes(scope: Scope, accountId: string): Promise<string[]> {
+  const codes = Array.from({ length: CODES }, () => [1, 2, 3].map(() => randomText(ALPHABET, 4)).join('-'));
+  return transaction(scope, async (tx) => {
+    await tx.db.query(sql`DELETE FROM recovery_codes WHERE account_id = ${accountId}`);
+    await tx.db.query(sql`
+      INSERT INTO recovery_codes (realm_id, account_id, digest)
+      SELECT ${tx.realm.id}, ${accountId}, unnest(${codes.map((code) => digestOf(tx, accountId, code))}::bytea[])`);
+    return codes;
+  });
+}
+
+export async function countRecoveryCodes({ db }: Scope, accountId: string): Promise<number> {
+  return (
+    await db.one<{ count: number }>(
+      sql`SELECT count(*)::int AS count FROM recovery_codes WHERE account_id = ${accountId}`,
+    )
+  ).count;
+}
+
+export async function spendRecoveryCode(scope: Scope, accountId: string, typed: string): Promise<boolean> {
+  const spent = await scope.db.first(sql`
+    DELETE FROM recovery_codes WHERE account_id = ${accountId} AND digest = ${digestOf(scope, accountId, typed)} RETURNING 1`);
+  return spent !== undefined;
+}

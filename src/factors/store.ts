@@ -1,0 +1,34 @@
+import { audit } from '../audit/events.ts';
+import { sql, type Sql } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+
+export type FactorKind = 'totp' | 'email';
+
+/** The ways to pass a second step with a code. */
+export type CodeMethod = FactorKind | 'recovery_code';
+
+/** SQL for the array of an account's factor kinds. */
+export function factorKindsOf(accountId: Sql): Sql {
+  return sql`ARRAY (SELECT kind FROM factors WHERE account_id = ${accountId} ORDER BY kind DESC)`;
+}
+
+export async function listFactors({ db }: Scope, accountId: string): Promise<FactorKind[]> {
+  return (await db.one<{ kinds: FactorKind[] }>(sql`SELECT ${factorKindsOf(sql`${accountId}`)} AS kinds`))
+    .kinds;
+}
+
+/** False, and nothing changes, when the account has a factor of this kind already. */
+export function insertFactor(
+  scope: Scope,
+  accountId: string,
+  factor: { kind: FactorKind; sealedSecret?: Buffer; lastStep?: number },
+): Promise<boolean> {
+  return transaction(scope, async (tx) => {
+    const inserted = await tx.db.first(sql`
+      INSERT INTO factors (realm_id, account_id, kind, sealed_secret, last_step)
+      VALUES (${tx.realm.id}, ${accountId}, ${factor.kind}, ${factor.sealedSecret}, ${factor.lastStep ?? 0})
+      ON CONFLICT DO NOTHING RETURNING 1`);
+    if (inserted) await audit(tx, { type: 'factor.enrolled', accountId, details: { factor: factor.kind } });
+    return inserted !== undefined;
+  });
+}

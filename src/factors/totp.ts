@@ -1,0 +1,66 @@
+import { ScureBase32Plugin, createGuardrails, generateSecret, generateURI, verify } from 'otplib';
+import { z } from 'zod';
+import { sql } from '../platform/postgres/database.ts';
+import type { Scope } from '../platform/scope.ts';
+import { insertFactor } from './store.ts';
+import { normalizeCode } from './typed-code.ts';
+
+const STEP_SECONDS = 30;
+// Other systems issued 10-byte secrets, which otplib refuses by default.
+const [FEWEST_BYTES, MOST_BYTES] = [10, 64];
+
+function isUsableSecret(secret: string): boolean {
+  try {
+    const { length } = new ScureBase32Plugin().decode(secret);
+    return length >= FEWEST_BYTES && length <= MOST_BYTES;
+  } catch {
+    return false;
+  }
+}
+
+export const totpSecretSchema = z
+  .string()
+  .transform((text) => normalizeCode(text).replace(/=+$/, ''))
+  .refine(
+    isUsableSecret,
+    `must be ${FEWEST_BYTES} to ${MOST_BYTES} bytes in Base32 (the letters A to Z and the digits 2 to 7)`,
+  );
+
+export function generateTotpSecret(): string {
+  return generateSecret({ length: 20 });
+}
+
+export function totpUri(secret: string, issuer: string, email: string): string {
+  // A colon separates the issuer from the account in this URI.
+  return generateURI({ secret, issuer: issuer.replaceAll(':', ' '), label: email });
+}
+
+/** The time step that the code belongs to, if that is this one or its neighbour. */
+export async function matchTotp(secret: string, typed: string): Promise<number | undefined> {
+  const token = normalizeCode(typed);
+  if (!/^\d{6}$/.test(token)) return undefined;
+  const guardrails = createGuardrails({ MIN_SECRET_BYTES: FEWEST_BYTES });
+  const result = await verify({ secret, token, epochTolerance: STEP_SECONDS, guardrails });
+  return result.valid && 'timeStep' in result ? result.timeStep : undefined;
+}
+
+/** `usedStep` is that of the code which proved the enrolment, so that it cannot be used again. */
+export function enrolTotp(scope: Scope, accountId: string, secret: string, usedStep = 0): Promise<boolean> {
+  const sealedSecret = scope.vault.seal(`totp ${accountId}`, secret);
+  return insertFactor(scope, accountId, { kind: 'totp', sealedSecret, lastStep: usedStep });
+}
+
+/** RFC 6238, section 5.2: a step is accepted once, and no earlier one after it. */
+export async function spendTotp({ db, vault }: Scope, accountId: string, typed: string): Promise<boolean> {
+  const own = sql`account_id = ${accountId} AND kind = 'totp'`;
+  const factor = await db.first<{ sealedSecret: Buffer }>(
+    sql`SELECT sealed_secret FROM factors WHERE ${own}`,
+  );
+  const step = factor && (await matchTotp(vault.open(`totp ${accountId}`, factor.sealedSecret), typed));
+  if (step === undefined) return false;
+  return (
+    (await db.first(
+      sql`UPDATE factors SET last_step = ${step} WHERE ${own} AND last_step < ${step} RETURNING 1`,
+    )) !== undefined
+  );
+}

@@ -1,0 +1,88 @@
+import { DAY } from '../platform/duration.ts';
+import { Refusal } from '../platform/errors.ts';
+import { lockUntilCommit } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { ALGORITHMS, generateKey, type Algorithm, type KeyMaterial } from './material.ts';
+import {
+  eraseKey,
+  insertKey,
+  isPublished,
+  listKeys,
+  promoteKey,
+  type KeyState,
+  type SigningKey,
+} from './store.ts';
+
+/** Apps cache the key set, some for a day, so a key is published this long before it signs. */
+const NOTICE_SECONDS = 2 * DAY;
+
+function withKeys<T>(scope: Scope, work: (tx: Scope, keys: SigningKey[]) => Promise<T>): Promise<T> {
+  return transaction(scope, async (tx) => {
+    await lockUntilCommit(tx.db, `gatehouse keys ${tx.realm.id}`);
+    return work(tx, await listKeys(tx));
+  });
+}
+
+function keyIn(keys: SigningKey[], alg: Algorithm, state: KeyState): SigningKey | undefined {
+  return keys.find((key) => key.alg === alg && key.state === state);
+}
+
+/** Makes the first keys, publishes successors when they are due, and withdraws keys that nothing needs. */
+export function maintainKeys(scope: Scope): Promise<void> {
+  return withKeys(scope, async (tx, keys) => {
+    const dueAfterMs = (tx.settings.GATEHOUSE_KEY_ROTATION - NOTICE_SECONDS) * 1000;
+    for (const alg of ALGORITHMS) {
+      const signing = keyIn(keys, alg, 'signing');
+      if (!signing) {
+        await insertKey(tx, await generateKey(alg), 0, 'first');
+      } else if (!keyIn(keys, alg, 'pending') && Date.now() - signing.signsFrom.getTime() >= dueAfterMs) {
+        await insertKey(tx, await generateKey(alg), NOTICE_SECONDS, 'schedule');
+      }
+    }
+    for (const key of keys) {
+      if (key.state === 'retired' && key.publishedUntil && key.publishedUntil < new Date())
+        await eraseKey(tx, key.kid, 'withdrawn');
+    }
+  });
+}
+
+/** Publishes a successor, unless one is waiting already. With `now` it signs at once. Resolves to its id. */
+export function rotateKey(scope: Scope, alg: Algorithm, now: boolean): Promise<string> {
+  return withKeys(scope, async (tx, keys) => {
+    const pending = keyIn(keys, alg, 'pending');
+    if (pending) {
+      if (now) await promoteKey(tx, pending.kid);
+      return pending.kid;
+    }
+    const key = await generateKey(alg);
+    await insertKey(tx, key, now || !keyIn(keys, alg, 'signing') ? 0 : NOTICE_SECONDS, 'rotation');
+    return key.kid;
+  });
+}
+
+/** Adds an existing key, which signs after the usual notice, or at once with `now` or in a store without keys. */
+export function importKey(scope: Scope, key: KeyMaterial, now: boolean): Promise<void> {
+  return withKeys(scope, async (tx, keys) => {
+    const known = keys.find(
+      ({ kid, publicJwk }) =>
+        kid === key.kid || (publicJwk.n === key.publicJwk.n && publicJwk.x === key.publicJwk.x),
+    );
+    if (known) throw new Refusal(`This key or its id is here already, as ${known.kid} (${known.state}).`);
+    // A successor that was waiting would soon take over from the imported key.
+    const pending = keyIn(keys, key.alg, 'pending');
+    if (pending) await eraseKey(tx, pending.kid, 'revoked');
+    await insertKey(tx, key, now || !keyIn(keys, key.alg, 'signing') ? 0 : NOTICE_SECONDS, 'import');
+  });
+}
+
+/** For a leak: the key leaves the key set at once. Resolves to the key that signs in its place, if it was signing. */
+export function revokeKey(scope: Scope, kid: string): Promise<string | undefined> {
+  return withKeys(scope, async (tx, keys) => {
+    const key = keys.find((candidate) => candidate.kid === kid);
+    if (!key) throw new Refusal(`There is no key "${kid}". See: gatehouse key list`);
+    if (!isPublished(key)) throw new Refusal(`The key ${kid} is ${key.state} already.`);
+    const successor = key.state === 'signing' ? await rotateKey(tx, key.alg, true) : undefined;
+    await eraseKey(tx, kid, 'revoked');
+    return successor;
+  });
+}

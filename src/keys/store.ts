@@ -1,0 +1,87 @@
+import type { JWK } from 'jose';
+import { audit } from '../audit/events.ts';
+import { seconds, sql } from '../platform/postgres/database.ts';
+import type { Scope } from '../platform/scope.ts';
+import { LONGEST_TOKEN_SECONDS } from '../platform/settings-schema.ts';
+import type { Algorithm, KeyMaterial } from './material.ts';
+
+/** How long a node may go on with the keys that it last read. */
+export const KEY_CACHE_MS = 250;
+
+/** The first three are published. A key's state follows from the clock, so all nodes agree on it. */
+export type KeyState = 'pending' | 'signing' | 'retired' | 'withdrawn' | 'revoked';
+
+export interface SigningKey {
+  kid: string;
+  alg: Algorithm;
+  state: KeyState;
+  publishedAt: Date;
+  signsFrom: Date;
+  /** Null until a successor is set to take over. */
+  publishedUntil: Date | null;
+  publicJwk: JWK;
+  sealedPrivateJwk: Buffer | null;
+}
+
+export function isPublished(key: SigningKey): boolean {
+  return key.state !== 'withdrawn' && key.state !== 'revoked';
+}
+
+/** RSA first, since some apps take the first key of a set; then the key that signs, then the newest. */
+export function listKeys({ db, realm, settings }: Scope): Promise<SigningKey[]> {
+  // An expired ID token still serves as a logout hint for as long as its session lives.
+  const kept =
+    LONGEST_TOKEN_SECONDS + Math.max(settings.GATEHOUSE_SESSION_TTL, settings.GATEHOUSE_REMEMBER_TTL);
+  return db.query(sql`
+    SELECT * FROM (
+      SELECT kid, alg, published_at, signs_from, public_jwk, sealed_private_jwk,
+        coalesce(revoked_at, replaced_at + ${seconds(kept)}) AS published_until,
+        CASE WHEN revoked_at IS NOT NULL THEN 'revoked'
+             WHEN sealed_private_jwk IS NULL THEN 'withdrawn'
+             WHEN signs_from > statement_timestamp() THEN 'pending'
+             WHEN replaced_at <= statement_timestamp() THEN 'retired'
+             ELSE 'signing' END AS state
+      FROM signing_keys own, LATERAL (
+        SELECT min(next.signs_from) AS replaced_at FROM signing_keys next
+        WHERE next.realm_id = own.realm_id AND next.alg = own.alg AND next.signs_from > own.signs_from
+          AND (next.revoked_at IS NULL OR next.revoked_at >= next.signs_from)
+      ) successor
+      WHERE realm_id = ${realm.id}
+    ) keys ORDER BY alg DESC, state <> 'signing', signs_from DESC`);
+}
+
+function sealContext(scope: Scope, kid: string): string {
+  return `signing key ${scope.realm.id} ${kid}`;
+}
+
+export function privateJwkOf(scope: Scope, key: SigningKey): JWK {
+  if (!key.sealedPrivateJwk) throw new Error(`the key ${key.kid} is ${key.state}`);
+  return JSON.parse(scope.vault.open(sealContext(scope, key.kid), key.sealedPrivateJwk)) as JWK;
+}
+
+export async function insertKey(
+  scope: Scope,
+  key: KeyMaterial,
+  delaySeconds: number,
+  reason: string,
+): Promise<void> {
+  const sealed = scope.vault.seal(sealContext(scope, key.kid), JSON.stringify(key.privateJwk));
+  await scope.db.query(sql`
+    INSERT INTO signing_keys (realm_id, kid, alg, public_jwk, sealed_private_jwk, published_at, signs_from)
+    VALUES (${scope.realm.id}, ${key.kid}, ${key.alg}, ${key.publicJwk}, ${sealed},
+      statement_timestamp(), statement_timestamp() + ${seconds(delaySeconds)})`);
+  await audit(scope, { type: 'key.added', reason, details: { kid: key.kid, alg: key.alg } });
+}
+
+export async function promoteKey({ db, realm }: Scope, kid: string): Promise<void> {
+  await db.query(
+    sql`UPDATE signing_keys SET signs_from = statement_timestamp() WHERE realm_id = ${realm.id} AND kid = ${kid}`,
+  );
+}
+
+export async function eraseKey(scope: Scope, kid: string, as: 'revoked' | 'withdrawn'): Promise<void> {
+  await scope.db.query(sql`
+    UPDATE signing_keys SET sealed_private_jwk = NULL, revoked_at = CASE WHEN ${as === 'revoked'} THEN statement_timestamp() END
+    WHERE realm_id = ${scope.realm.id} AND kid = ${kid}`);
+  await audit(scope, { type: `key.${as}`, details: { kid } });
+}

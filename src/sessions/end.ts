@@ -1,0 +1,73 @@
+import { audit } from '../audit/events.ts';
+import { deleteBatch, sql, sqlIf, type Database, type Sql } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { queueLogoutNotices } from './logout-notices.ts';
+import { SESSION_COLUMNS, type Session } from './store.ts';
+
+const EXPIRY_BATCH = 100;
+
+export type EndReason =
+  'logout' | 'logout_everywhere' | 'expired' | 'revoked' | 'account_disabled' | 'replaced' | 'single_session';
+
+export type WhichSessions = { sessionId: string } | { accountId: string; except?: string } | 'overdue';
+
+function lockClause(which: WhichSessions): Sql {
+  if (which === 'overdue')
+    return sql`token_digest IS NOT NULL AND expires_at <= now() LIMIT ${EXPIRY_BATCH} FOR UPDATE SKIP LOCKED`;
+  if ('sessionId' in which) return sql`id = ${which.sessionId} FOR UPDATE`;
+  return sql`account_id = ${which.accountId} ${sqlIf(which.except, sql`AND id <> ${which.except}`)} ORDER BY id FOR UPDATE`;
+}
+
+/** Leaves the sessions that have offline grants, without a token and with only those grants and their apps. */
+async function spareOfflineGrants(db: Database, ids: string[]): Promise<void> {
+  await db.query(sql`DELETE FROM grants WHERE session_id = ANY (${ids}) AND NOT offline`);
+  await db.query(
+    sql`DELETE FROM sessions WHERE id = ANY (${ids}) AND NOT EXISTS (SELECT FROM grants WHERE session_id = sessions.id)`,
+  );
+  await db.query(sql`
+    UPDATE sessions SET token_digest = NULL,
+      apps = coalesce((SELECT jsonb_object_agg(client_id, tenant_id) FROM grants WHERE session_id = sessions.id), '{}')
+    WHERE id = ANY (${ids})`);
+}
+
+/**
+ * The one way for a session to end. In one transaction its tokens are revoked, the ending is audited and
+ * its apps' notices are queued. A new grant needs the session's row lock too, so no app is missed.
+ */
+export function endSessions(scope: Scope, which: WhichSessions, reason: EndReason): Promise<Session[]> {
+  return transaction(scope, async (tx) => {
+    const sessions = await tx.db.query<Session>(sql`
+      SELECT ${SESSION_COLUMNS} FROM sessions WHERE realm_id = ${tx.realm.id} AND ${lockClause(which)}`);
+    if (sessions.length === 0) return sessions;
+
+    const ids = sessions.map((session) => session.id);
+    if (reason === 'expired') await spareOfflineGrants(tx.db, ids);
+    else await tx.db.query(sql`DELETE FROM sessions WHERE id = ANY (${ids})`);
+
+    for (const { id, accountId, apps } of sessions) {
+      await audit(tx, {
+        type: 'session.ended',
+        reason,
+        accountId,
+        sessionId: id,
+        details: { apps: Object.keys(apps) },
+      });
+    }
+    await queueLogoutNotices(tx, sessions);
+    return sessions;
+  });
+}
+
+/** True when more may be overdue. */
+export async function expireSessions(scope: Scope): Promise<boolean> {
+  return (await endSessions(scope, 'overdue', 'expired')).length === EXPIRY_BATCH;
+}
+
+/** Removes expired sessions once their last offline grant has gone. */
+export function sweepSessions(db: Database): Promise<boolean> {
+  return deleteBatch(
+    db,
+    sql`sessions`,
+    sql`token_digest IS NULL AND NOT EXISTS (SELECT FROM grants WHERE session_id = sessions.id)`,
+  );
+}

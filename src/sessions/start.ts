@@ -1,0 +1,64 @@
+import type { Method } from '../access/levels.ts';
+import { lockAccount } from '../accounts/store.ts';
+import { audit } from '../audit/events.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { endSessions } from './end.ts';
+import {
+  addSessionMethod,
+  insertSession,
+  renewSession,
+  type Authentication,
+  type Session,
+  type SignedIn,
+} from './store.ts';
+
+/**
+ * Call it once the decision allows the account a session. `existing` is the session that the browser has now.
+ * Undefined if the account was disabled in the meantime.
+ */
+export function startSession(
+  scope: Scope,
+  authentication: Authentication,
+  context: { existing?: Session; clientId?: string },
+): Promise<SignedIn | undefined> {
+  const { accountId, methods, remembered } = authentication;
+  const { existing, clientId } = context;
+  return transaction(scope, async (tx) => {
+    // Disabling takes the same lock, so it either sees this session or is seen here.
+    const account = await lockAccount(tx, accountId);
+    if (!account || account.disabledBy) return undefined;
+
+    if (existing && existing.accountId !== accountId)
+      await endSessions(tx, { sessionId: existing.id }, 'replaced');
+    const signedIn =
+      (existing && (await renewSession(tx, existing.id, authentication))) ??
+      (await insertSession(tx, authentication));
+    const sessionId = signedIn.session.id;
+    if (tx.settings.GATEHOUSE_SINGLE_SESSION)
+      await endSessions(tx, { accountId, except: sessionId }, 'single_session');
+    await audit(tx, {
+      type: 'signin.succeeded',
+      accountId,
+      clientId,
+      sessionId,
+      details: { methods, remembered },
+    });
+    return signedIn;
+  });
+}
+
+/** Undefined if the session has ended in the meantime. */
+export function stepUpSession(scope: Scope, session: Session, method: Method): Promise<SignedIn | undefined> {
+  return transaction(scope, async (tx) => {
+    const signedIn = await addSessionMethod(tx, session.id, method);
+    if (signedIn) {
+      await audit(tx, {
+        type: 'session.stepped_up',
+        accountId: session.accountId,
+        sessionId: session.id,
+        details: { method },
+      });
+    }
+    return signedIn;
+  });
+}

@@ -1,0 +1,114 @@
+import type { Method } from '../access/levels.ts';
+import { seconds, sql, sqlIf, type Sql } from '../platform/postgres/database.ts';
+import type { Scope } from '../platform/scope.ts';
+import { digest, randomToken } from '../platform/secrets.ts';
+
+/** One browser's sign-in. Its id is the `sid` claim; only its token, kept as a digest, lets anyone in. */
+export interface Session {
+  id: string;
+  accountId: string;
+  methods: Method[];
+  authenticatedAt: Date;
+  remembered: boolean;
+  /** The clients used in this session, each with the id of the tenant last used there. */
+  apps: Record<string, number | null>;
+  lastTenantId: number | null;
+  address: string | null;
+  userAgent: string | null;
+  createdAt: Date;
+  lastUsedAt: Date;
+  expiresAt: Date;
+  endsAt: Date;
+  /** An expired session stays listed while it has offline grants. */
+  expired: boolean;
+}
+
+export interface SignedIn {
+  session: Session;
+  token: string;
+}
+
+export interface Authentication {
+  accountId: string;
+  methods: Method[];
+  remembered: boolean;
+}
+
+export const SESSION_COLUMNS = sql`id, account_id, methods, authenticated_at, remembered, apps, last_tenant_id, address,
+  user_agent, created_at, last_used_at, expires_at, ends_at, expires_at <= now() AS expired`;
+
+export const IS_LIVE = sql`sessions.token_digest IS NOT NULL AND sessions.expires_at > now()`;
+
+/** The assignments that count a use as activity. An expired session stays expired. */
+export const TOUCH = sql`last_used_at = now(), expires_at =
+  CASE WHEN ${IS_LIVE} THEN least(ends_at, now() + make_interval(secs => idle_seconds)) ELSE expires_at END`;
+
+const HAS_GRANTS = sql`EXISTS (SELECT FROM grants WHERE session_id = sessions.id AND offline AND grants.expires_at > now())`;
+
+const SIGN_IN_COLUMNS = sql`token_digest, methods, authenticated_at, remembered, address, user_agent, idle_seconds, ends_at, expires_at`;
+
+function signInValues(
+  { settings, origin }: Scope,
+  token: string,
+  { methods, remembered }: Authentication,
+): Sql {
+  const [idle, total] = remembered
+    ? [settings.GATEHOUSE_REMEMBER_TTL, settings.GATEHOUSE_REMEMBER_TTL]
+    : [settings.GATEHOUSE_SESSION_IDLE_TTL, settings.GATEHOUSE_SESSION_TTL];
+  return sql`${digest(token)}, ${methods}, now(), ${remembered}, ${origin.address}, ${origin.userAgent},
+    ${idle}, now() + ${seconds(total)}, now() + ${seconds(Math.min(idle, total))}`;
+}
+
+export function findSession({ db, realm }: Scope, token: string): Promise<Session | undefined> {
+  return db.first(
+    sql`SELECT ${SESSION_COLUMNS} FROM sessions WHERE token_digest = ${digest(token)} AND realm_id = ${realm.id} AND ${IS_LIVE}`,
+  );
+}
+
+/** Most recently used first. */
+export function listSessions(
+  { db, realm }: Scope,
+  filter: { accountId?: string; clientId?: string },
+  limit: number,
+): Promise<Session[]> {
+  return db.query(sql`
+    SELECT ${SESSION_COLUMNS} FROM sessions WHERE realm_id = ${realm.id} AND (${IS_LIVE} OR ${HAS_GRANTS})
+      ${sqlIf(filter.accountId, sql`AND account_id = ${filter.accountId}`)}
+      ${sqlIf(filter.clientId, sql`AND apps ? ${filter.clientId}`)}
+    ORDER BY last_used_at DESC LIMIT ${limit}`);
+}
+
+export async function insertSession(scope: Scope, authentication: Authentication): Promise<SignedIn> {
+  const token = randomToken();
+  const session = await scope.db.one<Session>(sql`
+    INSERT INTO sessions (realm_id, account_id, ${SIGN_IN_COLUMNS})
+    VALUES (${scope.realm.id}, ${authentication.accountId}, ${signInValues(scope, token, authentication)})
+    RETURNING ${SESSION_COLUMNS}`);
+  return { session, token };
+}
+
+/** Starts a live session's clocks again under a new token. It keeps its id, so its apps still hear of its end. */
+export async function renewSession(
+  scope: Scope,
+  id: string,
+  authentication: Authentication,
+): Promise<SignedIn | undefined> {
+  const token = randomToken();
+  const session = await scope.db.first<Session>(sql`
+    UPDATE sessions SET (${SIGN_IN_COLUMNS}) = (${signInValues(scope, token, authentication)}), last_used_at = now()
+    WHERE id = ${id} AND account_id = ${authentication.accountId} AND ${IS_LIVE} RETURNING ${SESSION_COLUMNS}`);
+  return session && { session, token };
+}
+
+/** Under a new token, so that a copy of the old cookie does not gain the factor. */
+export async function addSessionMethod(
+  { db }: Scope,
+  id: string,
+  method: Method,
+): Promise<SignedIn | undefined> {
+  const token = randomToken();
+  const session = await db.first<Session>(sql`
+    UPDATE sessions SET methods = array_append(array_remove(methods, ${method}), ${method}), token_digest = ${digest(token)}, ${TOUCH}
+    WHERE id = ${id} AND ${IS_LIVE} RETURNING ${SESSION_COLUMNS}`);
+  return session && { session, token };
+}
