@@ -36,7 +36,8 @@ export const profileSchema = z.strictObject({
     'must be a language tag, such as en or de-CH',
   ).optional(),
   zoneinfo: normalizedBy(
-    (text) => new Intl.DateTimeFormat('en', { timeZone: text }) && text,
+    (text) =>
+      new Intl.DateTimeFormat('en', { timeZone: text }).resolvedOptions().timeZone ? text : undefined,
     'must be a time zone, such as Europe/Paris',
   ).optional(),
 });
