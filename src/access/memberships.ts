@@ -34,6 +34,24 @@ export function listAssignments({ db, realm }: Scope, accountIds: string[]): Pro
     WHERE a.realm_id = ${realm.id} AND a.account_id = ANY (${accountIds}) ORDER BY r.name`);
 }
 
+export interface Holder {
+  email: string;
+  /** Null for a realm-wide role. */
+  tenant: string | null;
+  createdBy: Author;
+}
+
+/** Each assignment of a role, or each membership and assignment in a tenant. */
+export function listHolders({ db, realm }: Scope, kind: 'role' | 'tenant', name: string): Promise<Holder[]> {
+  return db.query(sql`
+    SELECT a.email, t.slug AS tenant, held.created_by FROM (
+      SELECT account_id, tenant_id, role_id, created_by FROM role_assignments
+      UNION ALL SELECT account_id, tenant_id, NULL, created_by FROM memberships
+    ) held JOIN accounts a ON a.id = held.account_id
+      LEFT JOIN tenants t ON t.id = held.tenant_id LEFT JOIN roles r ON r.id = held.role_id
+    WHERE a.realm_id = ${realm.id} AND ${kind === 'role' ? sql`r.name` : sql`t.slug`} = ${name} ORDER BY a.email`);
+}
+
 export function addMembership(scope: Scope, accountId: string, tenant: string, by: Author): Promise<void> {
   return transaction(scope, async (tx) => {
     const added = await tx.db.first(sql`

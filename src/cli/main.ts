@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { Refusal, describeError } from '../platform/errors.ts';
 import { packagePath } from '../platform/paths.ts';
 import { isOutage } from '../platform/postgres/database.ts';
+import { addSeedCommand } from './seed.ts';
 import { addServeCommand } from './serve.ts';
 import { stopWithLauncher } from './signals.ts';
 
@@ -15,7 +16,7 @@ const program = new Command('gatehouse')
   .showHelpAfterError('Add --help for usage.')
   .exitOverride();
 
-for (const addCommand of [addServeCommand]) addCommand(program);
+for (const addCommand of [addServeCommand, addSeedCommand]) addCommand(program);
 
 stopWithLauncher();
 // The reader of a pipe may leave early, as `head` does.

@@ -1,0 +1,88 @@
+import { once } from 'node:events';
+import type { Command } from 'commander';
+
+export interface JsonOption {
+  json?: boolean;
+}
+
+type Cell = string | number | boolean | Date | string[] | null | undefined;
+
+// Controls, and the marks that turn text around or break a line.
+const UNPRINTABLE = /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu;
+
+/** Text that cannot move the cursor, recolour the terminal or pose as another line. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** Adds a command that takes `--json`. */
+export function addVerb(parent: Command, usage: string, description: string): Command {
+  return parent.command(usage).description(description).option('--json', 'print JSON only');
+}
+
+/** JSON leaves some controls as they are; escaped, they read back the same. */
+export function toJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, null, indent).split('\n').map(printable).join('\n');
+}
+
+/** A row of the store under the key names that `--json` promises. Nested values are left as they are. */
+export function snakeKeys(row: object): Record<string, unknown> {
+  return Object.fromEntries(
+    Object.entries(row).map(([key, value]) => [
+      key.replace(/[A-Z]/g, (big) => `_${big.toLowerCase()}`),
+      value,
+    ]),
+  );
+}
+
+export function formatTime(time: Date): string {
+  return time.toISOString().replace(/\.\d+Z$/, 'Z');
+}
+
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${count} ${count === 1 ? noun : plural}`;
+}
+
+function cellText(cell: Cell): string {
+  if (cell instanceof Date) return formatTime(cell);
+  return printable(Array.isArray(cell) ? cell.join(', ') : String(cell ?? '')) || '-';
+}
+
+export function alignColumns(rows: Cell[][]): string[] {
+  const texts = rows.map((row) => row.map(cellText));
+  const widths = texts.reduce<number[]>(
+    (widest, row) => row.map((text, column) => Math.max(text.length, widest[column] ?? 0)),
+    [],
+  );
+  return texts.map((row) =>
+    row
+      .map((text, column) => text.padEnd(widths[column] ?? 0))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+/** `columns` gives each heading its cell; `none` stands in for a table without rows. */
+export function table<Row>(rows: Row[], columns: Record<string, (row: Row) => Cell>, none: string): string[] {
+  if (rows.length === 0) return [none];
+  const cells = Object.values(columns);
+  return alignColumns([Object.keys(columns), ...rows.map((row) => cells.map((cell) => cell(row)))]);
+}
+
+export function print({ json }: JsonOption, data: unknown, lines: string[]): void {
+  process.stdout.write(`${json ? toJson(data, 2) : lines.map(printable).join('\n')}\n`);
+}
+
+/** A remark beside the output, which a pipe does not get. */
+export function remark(text: string): void {
+  process.stderr.write(`${text.split('\n').map(printable).join('\n')}\n`);
+}
+
+/** Waits for a slow reader, so that an export does not pile up in memory. False once the reader has left. */
+export async function writeOut(text: string): Promise<boolean> {
+  if (process.stdout.write(text)) return true;
+  return once(process.stdout, 'drain').then(
+    () => true,
+    () => false,
+  );
+}

@@ -1,0 +1,59 @@
+import { Console } from 'node:console';
+import type { Command } from 'commander';
+import { parseSettings, readEnvironment } from '../platform/settings.ts';
+import type { Change, PlannedField } from '../seeding/section.ts';
+import { applySeed, draftSeed } from '../seeding/seed.ts';
+import { typedInFolder } from './arguments.ts';
+import { addVerb, print, type JsonOption } from './output.ts';
+import { secretLines } from './secret-lines.ts';
+import { withStore } from './store.ts';
+
+interface SeedOptions extends JsonOption {
+  dryRun?: boolean;
+  prune?: boolean;
+}
+
+const SIGNS = { create: '+', update: '~', remove: '-' };
+
+function fieldLine(field: PlannedField, action: Change['action']): string {
+  if ('secret' in field) return `    ${field.field}: (${field.secret})`;
+  const [from, to] = [field.from, field.to].map((value) =>
+    value === null ? '(unset)' : JSON.stringify(value),
+  );
+  return `    ${field.field}: ${action === 'create' ? to : `${from} -> ${to}`}`;
+}
+
+function summary(plan: Change[], dryRun: boolean): string {
+  if (plan.length === 0) return 'Nothing to change: the store matches the files.';
+  const counts = Object.keys(SIGNS).map((action) => {
+    const { length } = plan.filter((change) => change.action === action);
+    return dryRun ? `${length} to ${action}` : `${length} ${action}d`;
+  });
+  return dryRun ? `Dry run: ${counts.join(', ')}. Nothing was changed.` : `${counts.join(', ')}.`;
+}
+
+async function seed(files: string[], { dryRun = false, prune = false, json }: SeedOptions): Promise<void> {
+  // What a seed script logs must not end up in the JSON.
+  globalThis.console = new Console(process.stderr);
+  const env = readEnvironment();
+  const draft = await draftSeed(files, env, parseSettings(env), typedInFolder());
+  const { plan, secrets } = await withStore((scope) => applySeed(scope, draft, { dryRun, prune }));
+
+  const generated = Object.entries(secrets).map(([id, secret]) => ({ client_id: id, secret }));
+  print({ json }, { dry_run: dryRun, plan, secrets: generated }, [
+    ...plan.flatMap(({ action, kind, id, fields }) => [
+      `${SIGNS[action]} ${kind} ${id}`,
+      ...fields.map((field) => fieldLine(field, action)),
+    ]),
+    summary(plan, dryRun),
+    ...secretLines(secrets),
+  ]);
+}
+
+export function addSeedCommand(program: Command): void {
+  addVerb(program, 'seed', 'Make the store match seed files, wholly or not at all.')
+    .argument('<file...>', 'YAML, JSON, or a .js or .ts script')
+    .option('--dry-run', 'print the plan and change nothing')
+    .option('--prune', 'remove the roles, tenants and clients that a seed made and these files do not name')
+    .action(seed);
+}

@@ -1,0 +1,124 @@
+import { listAssignments, listMemberships } from '../../access/memberships.ts';
+import { hashPassword } from '../../accounts/passwords.ts';
+import {
+  BLANK_DETAILS,
+  createAccount,
+  findAccountsByEmail,
+  findAccountsByUsername,
+  updateAccount,
+  type Account,
+  type AccountDetails,
+} from '../../accounts/store.ts';
+import { changedFields } from '../../audit/changes.ts';
+import { insertFactor, listFactors } from '../../factors/store.ts';
+import { enrolTotp } from '../../factors/totp.ts';
+import { fromMfaRequirement, toMfaRequirement } from '../../platform/fields.ts';
+import type { Scope } from '../../platform/scope.ts';
+import { setAccountDisabled } from '../../sessions/account-status.ts';
+import { mistakeAt } from '../mistakes.ts';
+import { mentionsAt, stepFor, type PlannedField, type Section, type Step } from '../section.ts';
+import { accountSchema, type AccountInput } from './account-schema.ts';
+import { planActive } from './active.ts';
+import { planHoldings, type Held } from './holdings.ts';
+
+const CREDENTIALS = ['password', 'password_hash', 'totp_secret'] as const;
+
+/** Only what the entry states: the rest belongs to the person. */
+function statedDetails(input: AccountInput): Partial<AccountDetails> {
+  const { name, username, phone, locale, zoneinfo, email_verified: emailVerified } = input;
+  const requireMfa = input.require_mfa === undefined ? undefined : toMfaRequirement(input.require_mfa);
+  const details = { name, username, phone, locale, zoneinfo, emailVerified, requireMfa };
+  return Object.fromEntries(Object.entries(details).filter(([, value]) => value !== undefined));
+}
+
+function accountKeys({ emailVerified, requireMfa, ...profile }: AccountDetails): object {
+  return { ...profile, email_verified: emailVerified, require_mfa: fromMfaRequirement(requireMfa) };
+}
+
+async function create(tx: Scope, input: AccountInput): Promise<Account> {
+  const passwordHash = input.password ? await hashPassword(input.password) : (input.password_hash ?? null);
+  const details = { ...BLANK_DETAILS, ...statedDetails(input), email: input.email, passwordHash };
+  const account = await createAccount(tx, details, 'seed');
+  if (input.totp_secret) await enrolTotp(tx, account.id, input.totp_secret);
+  return account;
+}
+
+async function planAccount(
+  scope: Scope,
+  input: AccountInput,
+  before: Account | undefined,
+  held: Held,
+): Promise<Step[]> {
+  const [details, stated] = [before ?? BLANK_DETAILS, statedDetails(input)];
+  const changes = changedFields(accountKeys(details), accountKeys({ ...details, ...stated }));
+  const credentials = before ? [] : CREDENTIALS.filter((key) => input[key]);
+  const addsEmailFactor = input.mfa && (!before || (await listFactors(scope, before.id)).length === 0);
+  const holdings = planHoldings(input, held);
+  const active = planActive(input.active, before?.disabledBy);
+  const fields: PlannedField[] = [
+    ...changes,
+    ...credentials.map((field) => ({ field, secret: 'set' as const })),
+    ...(addsEmailFactor ? [{ field: 'mfa', from: null, to: input.mfa }] : []),
+    ...holdings.fields,
+    ...active.fields,
+  ];
+
+  return stepFor({ kind: 'account', id: input.email, exists: Boolean(before) }, fields, async (tx) => {
+    const { id } = before ?? (await create(tx, input));
+    if (before && changes.length > 0) await updateAccount(tx, id, stated);
+    if (addsEmailFactor) await insertFactor(tx, id, { kind: 'email' });
+    await holdings.apply(tx, id);
+    if (active.fields.length > 0) await setAccountDisabled(tx, id, active.disabledBy);
+  });
+}
+
+export const accounts: Section<AccountInput> = {
+  kind: 'account',
+  idKey: 'email',
+  schema: accountSchema,
+
+  mentions(entry) {
+    const tenants = mentionsAt('tenant', entry, 'tenants');
+    // Where `tenants` is a list by mistake, its items hold no roles.
+    const withRoles = tenants.filter(({ path }) => typeof path[1] === 'string');
+    return [
+      ...mentionsAt('role', entry, 'roles'),
+      ...tenants,
+      ...withRoles.flatMap(({ path }) => mentionsAt('role', entry, ...path)),
+    ];
+  },
+
+  async conflicts(scope, entries) {
+    const usernames = entries.flatMap(({ value }) => value.username ?? []);
+    const stored = await findAccountsByUsername(scope, usernames);
+    const owners = new Map(stored.map(({ username, email }) => [username?.toLowerCase(), email]));
+    return entries.flatMap(({ value: { username, email }, at }) => {
+      if (username === undefined) return [];
+      const owner = owners.get(username.toLowerCase()) ?? email;
+      owners.set(username.toLowerCase(), owner);
+      return owner === email ? [] : [mistakeAt(at('username'), `belongs to ${owner}. Choose another`)];
+    });
+  },
+
+  async plan(scope, inputs) {
+    const found = await findAccountsByEmail(
+      scope,
+      inputs.map(({ email }) => email),
+    );
+    const ids = found.map(({ id }) => id);
+    const existing = new Map(found.map((account) => [account.email, account]));
+    const memberships = Map.groupBy(await listMemberships(scope, ids), (row) => row.accountId);
+    const assignments = Map.groupBy(await listAssignments(scope, ids), (row) => row.accountId);
+
+    const steps: Step[] = [];
+    for (const input of inputs) {
+      const account = existing.get(input.email);
+      const held = {
+        memberships: (account && memberships.get(account.id)) ?? [],
+        assignments: (account && assignments.get(account.id)) ?? [],
+      };
+      steps.push(...(await planAccount(scope, input, account, held)));
+    }
+    return steps;
+  },
+};

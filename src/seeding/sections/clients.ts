@@ -1,0 +1,69 @@
+import { changedFields } from '../../audit/changes.ts';
+import { usesSecret } from '../../clients/rules.ts';
+import { CLIENT_DEFAULTS, clientSchema, type ClientInput } from '../../clients/schema.ts';
+import { generateClientSecret, isCurrentSecret, setClientSecret } from '../../clients/secrets.ts';
+import {
+  createClient,
+  listClients,
+  removeClient,
+  setClientDisabled,
+  updateClient,
+  type Client,
+} from '../../clients/store.ts';
+import type { Author } from '../../platform/fields.ts';
+import type { Scope } from '../../platform/scope.ts';
+import { mentionsAt, stepFor, type Mention, type PlannedField, type Section, type Step } from '../section.ts';
+import { planActive } from './active.ts';
+
+export function clientMentions(client: unknown): Mention[] {
+  return [
+    ...mentionsAt('role', client, 'role_map'),
+    ...mentionsAt('role', client, 'require_roles'),
+    ...mentionsAt('tenant', client, 'tenant'),
+  ];
+}
+
+function planSecret(scope: Scope, input: ClientInput, before: Client | undefined): PlannedField[] {
+  const field = 'secret';
+  if (!usesSecret(input)) return before?.secretDigest ? [{ field, secret: 'removed' }] : [];
+  if (!before?.secretDigest) return [{ field, secret: input.secret ? 'set' : 'generated' }];
+  return input.secret && !isCurrentSecret(scope, before, input.secret) ? [{ field, secret: 'replaced' }] : [];
+}
+
+/** Without `before`, the step creates the client in the name of `by`. */
+export function planClient(scope: Scope, input: ClientInput, before: Client | undefined, by: Author): Step[] {
+  const { client_id: id, secret: givenSecret, active: wantsActive, ...config } = input;
+  const changes = changedFields(before?.config ?? CLIENT_DEFAULTS, config);
+  const secretChanges = planSecret(scope, input, before);
+  const active = planActive(wantsActive, before?.disabledBy);
+  const fields = [...changes, ...secretChanges, ...active.fields];
+
+  return stepFor({ kind: 'client', id, exists: Boolean(before) }, fields, async (tx, secrets) => {
+    if (!before) await createClient(tx, id, config, by);
+    else if (changes.length > 0) await updateClient(tx, before, config);
+    if (usesSecret(config) && secretChanges.length > 0)
+      await setClientSecret(tx, id, givenSecret ?? (secrets[id] = generateClientSecret()));
+    if (active.fields.length > 0) await setClientDisabled(tx, id, active.disabledBy && by);
+  });
+}
+
+export const clients: Section<ClientInput> = {
+  kind: 'client',
+  idKey: 'client_id',
+  schema: () => clientSchema,
+  mentions: clientMentions,
+
+  async stored(scope) {
+    return (await listClients(scope)).map(({ id, createdBy, config }) => ({
+      id,
+      createdBy,
+      mentions: clientMentions(config),
+      remove: (tx) => removeClient(tx, id),
+    }));
+  },
+
+  async plan(scope, inputs) {
+    const existing = new Map((await listClients(scope)).map((client) => [client.id, client]));
+    return inputs.flatMap((input) => planClient(scope, input, existing.get(input.client_id), 'seed'));
+  },
+};

@@ -1,0 +1,16 @@
+import type { Entry, Section } from '../section.ts';
+import { accounts } from './accounts.ts';
+import { clients } from './clients.ts';
+import { roles } from './roles.ts';
+import { tenants } from './tenants.ts';
+
+/** A seed's lists by their keys, in the order of applying: each may refer to those before it. */
+const BY_KEY = { roles, tenants, clients, accounts };
+
+export type SectionKey = keyof typeof BY_KEY;
+
+export type Entries = {
+  [Key in SectionKey]: (typeof BY_KEY)[Key] extends Section<infer Input> ? Entry<Input>[] : never;
+};
+
+export const SECTIONS = Object.entries(BY_KEY) as [SectionKey, Section<unknown>][];

@@ -1,0 +1,63 @@
+import type { z } from 'zod';
+import { tenantSchema } from '../../access/schema.ts';
+import {
+  createTenant,
+  listTenants,
+  removeTenant,
+  setTenantDisabled,
+  updateTenant,
+  type Tenant,
+  type TenantDetails,
+} from '../../access/tenants.ts';
+import { changedFields } from '../../audit/changes.ts';
+import { fromMfaRequirement, toMfaRequirement } from '../../platform/fields.ts';
+import { stepFor, type Section, type Step } from '../section.ts';
+import { planActive } from './active.ts';
+
+export type TenantInput = z.output<typeof tenantSchema>;
+
+/** A tenant's details under their seed keys. */
+export function tenantKeys({ name, domain, requireMfa }: TenantDetails): {
+  name: string;
+  domain: string | null;
+  require_mfa: boolean | 'strong';
+} {
+  return { name, domain, require_mfa: fromMfaRequirement(requireMfa) };
+}
+
+function planTenant(input: TenantInput, before: Tenant | undefined): Step[] {
+  const details: TenantDetails = {
+    name: input.name ?? input.slug,
+    domain: input.domain ?? null,
+    requireMfa: toMfaRequirement(input.require_mfa),
+  };
+  const changes = changedFields(before ? tenantKeys(before) : { require_mfa: false }, tenantKeys(details));
+  const active = planActive(input.active, before?.disabledBy);
+  const thing = { kind: 'tenant', id: input.slug, exists: Boolean(before) } as const;
+
+  return stepFor(thing, [...changes, ...active.fields], async (tx) => {
+    const tenant = before ?? (await createTenant(tx, input.slug, details, 'seed'));
+    if (before && changes.length > 0) await updateTenant(tx, before, details);
+    if (active.fields.length > 0) await setTenantDisabled(tx, tenant, active.disabledBy);
+  });
+}
+
+export const tenants: Section<TenantInput> = {
+  kind: 'tenant',
+  idKey: 'slug',
+  schema: () => tenantSchema,
+
+  async stored(scope) {
+    return (await listTenants(scope)).map((tenant) => ({
+      id: tenant.slug,
+      createdBy: tenant.createdBy,
+      mentions: [],
+      remove: (tx) => removeTenant(tx, tenant),
+    }));
+  },
+
+  async plan(scope, inputs) {
+    const existing = new Map((await listTenants(scope)).map((tenant) => [tenant.slug, tenant]));
+    return inputs.flatMap((input) => planTenant(input, existing.get(input.slug)));
+  },
+};

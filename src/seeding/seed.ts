@@ -1,0 +1,103 @@
+import { didYouMean } from '../platform/nearest.ts';
+import { lockUntilCommit } from '../platform/postgres/database.ts';
+import { listRealms } from '../platform/realms.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import type { Environment, Settings } from '../platform/settings.ts';
+import { checkSources, type Seed } from './check.ts';
+import { SeedRefusal, mistakeAt, type Mistake } from './mistakes.ts';
+import { isPrunable, planPrune } from './prune.ts';
+import { readSeedFile } from './read-file.ts';
+import { danglingReferences, listStored } from './references.ts';
+import type { Change, GeneratedSecrets, Step } from './section.ts';
+import { SECTIONS } from './sections/index.ts';
+import { sourceWithoutLines, type Source } from './source.ts';
+
+export type { Seed };
+
+export interface SeedResult {
+  /** Empty when the store matches already. It holds no secret. */
+  plan: Change[];
+  secrets: GeneratedSecrets;
+}
+
+function checked(seed: Seed): Seed {
+  if (seed.mistakes.length > 0) throw new SeedRefusal(seed.mistakes);
+  return seed;
+}
+
+/**
+ * As `loadSeed`, but while every file can be read the mistakes stay in the seed, so that
+ * `applySeed` reports them together with those that only the store can show.
+ */
+export async function draftSeed(
+  files: string[],
+  env: Environment,
+  settings: Settings,
+  folder = '.',
+): Promise<Seed> {
+  const sources: Source[] = [];
+  const unreadable: Mistake[] = [];
+  for (const file of new Set(files)) {
+    try {
+      sources.push(...(await readSeedFile(file, folder, env)));
+    } catch (error) {
+      if (!(error instanceof SeedRefusal)) throw error;
+      unreadable.push(...error.mistakes);
+    }
+  }
+  const seed = checkSources(sources, env, settings);
+  if (unreadable.length > 0 || !seed.isWhole) throw new SeedRefusal([...unreadable, ...seed.mistakes]);
+  return seed;
+}
+
+/** Reads YAML, JSON and script files as one seed. Rejects with a `SeedRefusal` that lists the mistakes. */
+export async function loadSeed(files: string[], env: Environment, settings: Settings): Promise<Seed> {
+  return checked(await draftSeed(files, env, settings));
+}
+
+export async function seedFromObject(object: unknown, env: Environment, settings: Settings): Promise<Seed> {
+  return checked(checkSources([sourceWithoutLines('seed', await object)], env, settings));
+}
+
+async function inSeedRealm(scope: Scope, { realm: wanted, mistakes }: Seed): Promise<Scope> {
+  if (!wanted) return scope;
+  const realms = await listRealms(scope);
+  const realm = realms.find(({ slug }) => slug === wanted.slug);
+  if (realm) return { ...scope, realm };
+  const slugs = realms.map(({ slug }) => slug);
+  const advice = didYouMean(wanted.slug, slugs) || ` This store has: ${slugs.join(', ')}.`;
+  throw new SeedRefusal([...mistakes, mistakeAt(wanted.place, `"${wanted.slug}" does not exist.${advice}`)]);
+}
+
+async function planSteps(scope: Scope, seed: Seed, prune: boolean): Promise<Step[]> {
+  const { pruned = [], staying = [] } = Object.groupBy(await listStored(scope), (thing) =>
+    prune && isPrunable(seed, thing) ? 'pruned' : 'staying',
+  );
+  const pruning = await planPrune(scope, seed, staying, pruned);
+  const mistakes = [seed.mistakes, danglingReferences(seed, staying, pruned)];
+  for (const [key, section] of SECTIONS) mistakes.push((await section.conflicts?.(scope, seed[key])) ?? []);
+  checked({ ...seed, mistakes: [...mistakes, pruning.mistakes].flat() });
+
+  const steps: Step[][] = [];
+  for (const [key, section] of SECTIONS) {
+    const inputs = seed[key].map(({ value }) => value);
+    steps.push(await section.plan(scope, inputs));
+  }
+  return [...steps, pruning.steps].flat();
+}
+
+/** Makes the store match the seed, wholly or not at all. Seeds that run at once take turns. */
+export function applySeed(
+  scope: Scope,
+  seed: Seed,
+  { dryRun = false, prune = false }: { dryRun?: boolean; prune?: boolean } = {},
+): Promise<SeedResult> {
+  return transaction(scope, async (outer) => {
+    const tx = await inSeedRealm(outer, seed);
+    await lockUntilCommit(tx.db, `gatehouse seed ${tx.realm.id}`);
+    const steps = await planSteps(tx, seed, prune);
+    const secrets: GeneratedSecrets = {};
+    if (!dryRun) for (const step of steps) await step.apply(tx, secrets);
+    return { plan: steps.map(({ apply, ...change }) => change), secrets };
+  });
+}
