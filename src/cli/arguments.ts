@@ -1,5 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import type { z } from 'zod';
+import { remark } from './output.ts';
 
 /** npm runs a script in the package's folder, and says in INIT_CWD where it was typed. */
 export function typedInFolder(): string {
@@ -27,4 +28,17 @@ export function limitOption(description: string): Option {
     if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
     throw new InvalidArgumentError('It must be a whole number, 1 or more.');
   });
+}
+
+export const DEFAULT_LIMIT = 100;
+
+export function remarkOnMore(limit: number): void {
+  remark(`Only the first ${limit} are shown. For more, raise --limit.`);
+}
+
+/** Reads one row more than is shown, so that a list never passes for whole when it is not. */
+export async function upTo<Row>(limit: number, read: (count: number) => Promise<Row[]>): Promise<Row[]> {
+  const rows = await read(limit + 1);
+  if (rows.length > limit) remarkOnMore(limit);
+  return rows.slice(0, limit);
 }

@@ -1,11 +1,20 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { Refusal, describeError } from '../platform/errors.ts';
+import { Refusal, describeError, errorCode } from '../platform/errors.ts';
 import { packagePath } from '../platform/paths.ts';
 import { isOutage } from '../platform/postgres/database.ts';
+import { addAccountCommand } from './account.ts';
+import { addAuditCommand } from './audit.ts';
+import { addClientCommand } from './client.ts';
+import { addDeliveryCommand } from './delivery.ts';
+import { addKeyCommand } from './key.ts';
+import { addMigrateCommand } from './migrate.ts';
+import { remark } from './output.ts';
 import { addSeedCommand } from './seed.ts';
 import { addServeCommand } from './serve.ts';
+import { addSessionCommand } from './session.ts';
 import { stopWithLauncher } from './signals.ts';
+import { addTenantCommand } from './tenant.ts';
 
 const [FAILED, WRONG_USAGE] = [1, 2];
 
@@ -16,18 +25,34 @@ const program = new Command('gatehouse')
   .showHelpAfterError('Add --help for usage.')
   .exitOverride();
 
-for (const addCommand of [addServeCommand, addSeedCommand]) addCommand(program);
+const COMMANDS = [
+  addServeCommand,
+  addSeedCommand,
+  addClientCommand,
+  addAccountCommand,
+  addTenantCommand,
+  addSessionCommand,
+  addKeyCommand,
+  addAuditCommand,
+  addDeliveryCommand,
+  addMigrateCommand,
+];
+for (const addCommand of COMMANDS) addCommand(program);
 
 stopWithLauncher();
-// The reader of a pipe may leave early, as `head` does.
-process.stdout.on('error', () => undefined);
+process.stdout.on('error', (error) => {
+  // The reader of a pipe may leave early, as `head` does. A full disk must not pass for a whole export.
+  if (errorCode(error) === 'EPIPE' || process.exitCode) return;
+  remark(`Cannot write the output: ${describeError(error)}`);
+  process.exitCode = FAILED;
+});
 try {
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : WRONG_USAGE;
   } else {
-    if (error instanceof Refusal) console.error(error.message);
+    if (error instanceof Refusal) remark(error.message);
     else if (isOutage(error)) console.error(`The database stopped answering: ${describeError(error)}`);
     else console.error(error instanceof Error ? error.stack : error);
     process.exitCode = FAILED;

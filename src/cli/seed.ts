@@ -1,6 +1,7 @@
 import { Console } from 'node:console';
 import type { Command } from 'commander';
 import { parseSettings, readEnvironment } from '../platform/settings.ts';
+import { SeedRefusal } from '../seeding/mistakes.ts';
 import type { Change, PlannedField } from '../seeding/section.ts';
 import { applySeed, draftSeed } from '../seeding/seed.ts';
 import { typedInFolder } from './arguments.ts';
@@ -37,7 +38,9 @@ async function seed(files: string[], { dryRun = false, prune = false, json }: Se
   globalThis.console = new Console(process.stderr);
   const env = readEnvironment();
   const draft = await draftSeed(files, env, parseSettings(env), typedInFolder());
-  const { plan, secrets } = await withStore((scope) => applySeed(scope, draft, { dryRun, prune }));
+  const { plan, secrets } = await withStore((scope, { stopIfInterrupted }) =>
+    applySeed(scope, draft, { dryRun, prune, beforeStep: stopIfInterrupted }),
+  );
 
   const generated = Object.entries(secrets).map(([id, secret]) => ({ client_id: id, secret }));
   print({ json }, { dry_run: dryRun, plan, secrets: generated }, [
@@ -55,5 +58,10 @@ export function addSeedCommand(program: Command): void {
     .argument('<file...>', 'YAML, JSON, or a .js or .ts script')
     .option('--dry-run', 'print the plan and change nothing')
     .option('--prune', 'remove the roles, tenants and clients that a seed made and these files do not name')
-    .action(seed);
+    .action((files: string[], options: SeedOptions) =>
+      seed(files, options).catch((error: unknown) => {
+        if (options.json && error instanceof SeedRefusal) print(options, { mistakes: error.mistakes }, []);
+        throw error;
+      }),
+    );
 }

@@ -1,11 +1,18 @@
 import { userInfo } from 'node:os';
 import { Refusal } from '../platform/errors.ts';
 import { createLog } from '../platform/log.ts';
-import { openPlatform } from '../platform/platform.ts';
+import { openPlatform, type OpenPlatform } from '../platform/platform.ts';
 import { scopeFor, transaction, type Scope } from '../platform/scope.ts';
 import { parseSettings, readEnvironment } from '../platform/settings.ts';
 import { noteSecretRotation } from '../server/prepare.ts';
 import { stopRequested } from './signals.ts';
+
+interface Run {
+  /** What opening the store did to it. */
+  changes: OpenPlatform['changes'];
+  /** For long work to call between its steps. */
+  stopIfInterrupted: () => void;
+}
 
 function operatorName(): string {
   try {
@@ -20,9 +27,12 @@ function operatorName(): string {
  * Runs a command's work in one transaction on the store, whether or not a server is running.
  * Ctrl-C undoes the work, and an embedded PostgreSQL that nobody else uses is stopped.
  */
-export async function withStore<T>(work: (scope: Scope) => Promise<T>): Promise<T> {
+export async function withStore<T>(work: (scope: Scope, run: Run) => Promise<T>): Promise<T> {
   let isInterrupted = false;
   void stopRequested().then(() => (isInterrupted = true));
+  function stopIfInterrupted(): void {
+    if (isInterrupted) throw new Refusal('Interrupted. Nothing was changed.');
+  }
 
   const opened = await openPlatform(
     parseSettings(readEnvironment()),
@@ -33,8 +43,8 @@ export async function withStore<T>(work: (scope: Scope) => Promise<T>): Promise<
     const scope = await scopeFor(opened.platform, { actor: `cli:${operatorName()}` });
     await noteSecretRotation(scope, opened);
     return await transaction(scope, async (tx) => {
-      const result = await work(tx);
-      if (isInterrupted) throw new Refusal('Interrupted. Nothing was changed.');
+      const result = await work(tx, { changes: opened.changes, stopIfInterrupted });
+      stopIfInterrupted();
       return result;
     });
   } finally {

@@ -73,10 +73,11 @@ export async function insertKey(
   await audit(scope, { type: 'key.added', reason, details: { kid: key.kid, alg: key.alg } });
 }
 
-export async function promoteKey({ db, realm }: Scope, kid: string): Promise<void> {
-  await db.query(
-    sql`UPDATE signing_keys SET signs_from = statement_timestamp() WHERE realm_id = ${realm.id} AND kid = ${kid}`,
+export async function promoteKey(scope: Scope, kid: string): Promise<void> {
+  await scope.db.query(
+    sql`UPDATE signing_keys SET signs_from = statement_timestamp() WHERE realm_id = ${scope.realm.id} AND kid = ${kid}`,
   );
+  await audit(scope, { type: 'key.added', reason: 'promotion', details: { kid } });
 }
 
 export async function eraseKey(scope: Scope, kid: string, as: 'revoked' | 'withdrawn'): Promise<void> {

@@ -1,5 +1,5 @@
 import { QUEUE_NAMES, type JobData, type QueueName } from './jobs.ts';
-import { sql, type Database } from './postgres/database.ts';
+import { sql, sqlIf, type Database } from './postgres/database.ts';
 import type { Scope } from './scope.ts';
 
 /** A queued message that has not arrived yet. Delivered ones leave the queue. */
@@ -15,11 +15,13 @@ export interface Delivery {
 
 const STATE = sql`CASE WHEN state = 'failed' THEN 'abandoned' WHEN state = 'retry' OR retry_count > 0 THEN 'retrying' ELSE 'waiting' END`;
 
-export function listDeliveries({ db, realm }: Scope, limit: number): Promise<Delivery[]> {
+/** Oldest first. */
+export function listDeliveries({ db, realm }: Scope, limit: number | null, id?: string): Promise<Delivery[]> {
   return db.query(sql`
     SELECT id, name AS queue, data->>'destination' AS destination, ${STATE} AS state, output->>'reason' AS last_error,
       created_on AS queued_at, CASE WHEN state < 'active' THEN start_after END AS next_try_at
     FROM gatehouse_jobs.job WHERE name = ANY (${QUEUE_NAMES}) AND (data->>'realmId')::int = ${realm.id}
+      ${sqlIf(id, sql`AND id = ${id}`)}
     ORDER BY created_on LIMIT ${limit}`);
 }
 
@@ -32,7 +34,8 @@ export function countDeliveries(
 }
 
 /** Has a delivery tried again now, even an abandoned one. */
-export async function retryDelivery({ jobs }: Scope, delivery: Delivery): Promise<void> {
-  if (delivery.state === 'abandoned') await jobs.boss.retry(delivery.queue, delivery.id);
-  await jobs.boss.update(delivery.queue, undefined, { id: delivery.id, startAfter: new Date() });
+export async function retryDelivery({ db, jobs }: Scope, delivery: Delivery): Promise<void> {
+  const on = { db: { executeSql: (text: string, values?: unknown[]) => db.connection.query(text, values) } };
+  if (delivery.state === 'abandoned') await jobs.boss.retry(delivery.queue, delivery.id, on);
+  await jobs.boss.update(delivery.queue, undefined, { ...on, id: delivery.id, startAfter: new Date() });
 }

@@ -14,6 +14,13 @@ import { sourceWithoutLines, type Source } from './source.ts';
 
 export type { Seed };
 
+export interface SeedOptions {
+  dryRun?: boolean;
+  prune?: boolean;
+  /** Throws to stop a long seed and undo it. */
+  beforeStep?: () => void;
+}
+
 export interface SeedResult {
   /** Empty when the store matches already. It holds no secret. */
   plan: Change[];
@@ -90,14 +97,17 @@ async function planSteps(scope: Scope, seed: Seed, prune: boolean): Promise<Step
 export function applySeed(
   scope: Scope,
   seed: Seed,
-  { dryRun = false, prune = false }: { dryRun?: boolean; prune?: boolean } = {},
+  { dryRun = false, prune = false, beforeStep }: SeedOptions = {},
 ): Promise<SeedResult> {
   return transaction(scope, async (outer) => {
     const tx = await inSeedRealm(outer, seed);
     await lockUntilCommit(tx.db, `gatehouse seed ${tx.realm.id}`);
     const steps = await planSteps(tx, seed, prune);
     const secrets: GeneratedSecrets = {};
-    if (!dryRun) for (const step of steps) await step.apply(tx, secrets);
+    for (const step of dryRun ? [] : steps) {
+      beforeStep?.();
+      await step.apply(tx, secrets);
+    }
     return { plan: steps.map(({ apply, ...change }) => change), secrets };
   });
 }

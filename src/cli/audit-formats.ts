@@ -1,0 +1,75 @@
+import { stringify } from 'csv-stringify/sync';
+import type { AuditRecord } from '../audit/search.ts';
+import { printable, snakeKeys, table, toJson } from './output.ts';
+
+export type AuditRow = AuditRecord & { email: string | null };
+
+/** Writes a listing page by page. */
+export interface AuditFormat {
+  page: (rows: AuditRow[], isFirst: boolean) => string;
+  end?: string;
+}
+
+const CSV_COLUMNS = [
+  'id',
+  'at',
+  'type',
+  'reason',
+  'actor',
+  'account_id',
+  'email',
+  'client_id',
+  'session_id',
+  'address',
+  'request_id',
+  'details',
+];
+
+function asLines(lines: string[]): string {
+  return lines.map((line) => `${line}\n`).join('');
+}
+
+function tablePage(rows: AuditRow[], isFirst: boolean): string {
+  const lines = table(
+    rows,
+    {
+      TIME: (row) => row.at,
+      TYPE: (row) => row.type,
+      REASON: (row) => row.reason,
+      ACTOR: (row) => row.actor,
+      ACCOUNT: (row) => row.email ?? row.accountId,
+      CLIENT: (row) => row.clientId,
+      ADDRESS: (row) => row.address,
+      DETAILS: (row) => row.details && JSON.stringify(row.details),
+    },
+    'No events match.',
+  );
+  return asLines(lines.slice(isFirst ? 0 : 1));
+}
+
+function csvPage(rows: AuditRow[], isFirst: boolean): string {
+  return stringify(rows.map(snakeKeys), {
+    columns: CSV_COLUMNS,
+    header: isFirst,
+    escape_formulas: true,
+    // Quoted, so that a spreadsheet that splits at semicolons finds no formula inside a cell.
+    quoted_string: true,
+    cast: {
+      date: (date) => date.toISOString(),
+      string: printable,
+      object: (value) => ({ value: toJson(value), quoted: true }),
+    },
+  });
+}
+
+export const AUDIT_FORMATS = {
+  table: { page: tablePage },
+  json: {
+    page: (rows, isFirst) =>
+      (isFirst ? '[' : '') +
+      rows.map((row, index) => `${isFirst && index === 0 ? '' : ','}\n${toJson(snakeKeys(row))}`).join(''),
+    end: '\n]\n',
+  },
+  ndjson: { page: (rows) => asLines(rows.map((row) => toJson(snakeKeys(row)))) },
+  csv: { page: csvPage },
+} satisfies Record<string, AuditFormat>;

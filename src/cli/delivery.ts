@@ -1,0 +1,70 @@
+import type { Command } from 'commander';
+import { audit } from '../audit/events.ts';
+import { listDeliveries, retryDelivery } from '../platform/deliveries.ts';
+import { Refusal } from '../platform/errors.ts';
+import { isUuid } from '../platform/fields.ts';
+import { DEFAULT_LIMIT, limitOption, upTo } from './arguments.ts';
+import { addVerb, counted, print, snakeKeys, table, type JsonOption } from './output.ts';
+import { withStore } from './store.ts';
+
+interface DeliveryOptions extends JsonOption {
+  limit: number;
+  all?: boolean;
+}
+
+async function list({ limit, json }: DeliveryOptions): Promise<void> {
+  const deliveries = await withStore((scope) => upTo(limit, (count) => listDeliveries(scope, count)));
+  print(
+    { json },
+    deliveries.map(snakeKeys),
+    table(
+      deliveries,
+      {
+        DELIVERY: (delivery) => delivery.id,
+        QUEUE: (delivery) => delivery.queue,
+        TO: (delivery) => delivery.destination,
+        STATE: (delivery) => delivery.state,
+        QUEUED: (delivery) => delivery.queuedAt,
+        'NEXT TRY': (delivery) => delivery.nextTryAt,
+        'LAST ERROR': (delivery) => delivery.lastError,
+      },
+      'Nothing is waiting to be delivered.',
+    ),
+  );
+}
+
+async function retry(
+  id: string | undefined,
+  { all = false, json }: DeliveryOptions,
+  command: Command,
+): Promise<void> {
+  if ((id !== undefined) === all) command.error('error: give either a delivery id or --all');
+  const retried = await withStore(async (scope) => {
+    const found = id === undefined || isUuid(id) ? await listDeliveries(scope, null, id) : [];
+    if (!all && found.length === 0)
+      throw new Refusal(`There is no delivery "${id}"; it may have arrived. See: gatehouse delivery list`);
+    const deliveries = all ? found.filter(({ state }) => state !== 'waiting') : found;
+    for (const delivery of deliveries) {
+      await retryDelivery(scope, delivery);
+      const { queue, destination } = delivery;
+      await audit(scope, {
+        type: 'delivery.retried',
+        details: { delivery: delivery.id, queue, destination },
+      });
+    }
+    return deliveries.map((delivery) => delivery.id);
+  });
+  print({ json }, { retried }, [
+    `${counted(retried.length, 'delivery', 'deliveries')} will be tried again as soon as a server is running.`,
+  ]);
+}
+
+export function addDeliveryCommand(program: Command): void {
+  const delivery = program.command('delivery').description('See and retry queued logout notices and mail.');
+  addVerb(delivery, 'list', 'List what has not arrived yet, the oldest first.')
+    .addOption(limitOption('the most to show').default(DEFAULT_LIMIT))
+    .action(list);
+  addVerb(delivery, 'retry [id]', 'Try a delivery again now, even an abandoned one.')
+    .option('--all', 'every delivery that has failed')
+    .action(retry);
+}

@@ -1,0 +1,92 @@
+import type { Command } from 'commander';
+import { findAccountsById, requireAccount } from '../accounts/store.ts';
+import { requireClient } from '../clients/store.ts';
+import { Refusal } from '../platform/errors.ts';
+import { isUuid } from '../platform/fields.ts';
+import { describeDevice } from '../sessions/device.ts';
+import { endSessions } from '../sessions/end.ts';
+import { listSessions } from '../sessions/store.ts';
+import { DEFAULT_LIMIT, limitOption, upTo } from './arguments.ts';
+import { addVerb, counted, print, table, type JsonOption } from './output.ts';
+import { withStore } from './store.ts';
+
+interface SessionOptions extends JsonOption {
+  account?: string;
+  client?: string;
+  limit: number;
+}
+
+async function list({ account, client, limit, json }: SessionOptions): Promise<void> {
+  const rows = await withStore(async (scope) => {
+    const filter = {
+      accountId: account === undefined ? undefined : (await requireAccount(scope, account)).id,
+      clientId: client === undefined ? undefined : (await requireClient(scope, client)).id,
+    };
+    const sessions = await upTo(limit, (count) => listSessions(scope, filter, count));
+    const accountIds = sessions.map(({ accountId }) => accountId);
+    const emails = new Map((await findAccountsById(scope, accountIds)).map(({ id, email }) => [id, email]));
+    return sessions.map((session) => ({
+      id: session.id,
+      account_id: session.accountId,
+      email: emails.get(session.accountId),
+      device: describeDevice(session.userAgent) ?? null,
+      user_agent: session.userAgent,
+      address: session.address,
+      apps: Object.keys(session.apps).sort(),
+      methods: session.methods,
+      remembered: session.remembered,
+      created_at: session.createdAt,
+      last_used_at: session.lastUsedAt,
+      expires_at: session.expiresAt,
+      offline_only: session.expired,
+    }));
+  });
+  print(
+    { json },
+    rows,
+    table(
+      rows,
+      {
+        SESSION: (row) => row.id,
+        ACCOUNT: (row) => row.email,
+        DEVICE: (row) => row.device,
+        ADDRESS: (row) => row.address,
+        APPS: (row) => row.apps,
+        'LAST USED': (row) => row.last_used_at,
+        EXPIRES: (row) => (row.offline_only ? 'offline access only' : row.expires_at),
+      },
+      'There are no sessions.',
+    ),
+  );
+}
+
+async function revoke(
+  id: string | undefined,
+  { account, json }: SessionOptions,
+  command: Command,
+): Promise<void> {
+  if ((id === undefined) === (account === undefined))
+    command.error('error: give either a session id or --account EMAIL');
+  const ended = await withStore(async (scope) => {
+    if (account !== undefined)
+      return endSessions(scope, { accountId: (await requireAccount(scope, account)).id }, 'revoked');
+    const sessions = id && isUuid(id) ? await endSessions(scope, { sessionId: id }, 'revoked') : [];
+    if (sessions.length === 0) throw new Refusal(`There is no session "${id}". See: gatehouse session list`);
+    return sessions;
+  });
+  print({ json }, { revoked: ended.map((session) => session.id) }, [
+    `Ended ${counted(ended.length, 'session')}.`,
+  ]);
+}
+
+export function addSessionCommand(program: Command): void {
+  const session = program.command('session').description('See who is signed in, and sign them out.');
+  addVerb(session, 'list', 'List sessions, the most recently used first.')
+    .option('--account <email>', "only this account's")
+    .option('--client <client_id>', 'only those that used this app')
+    .addOption(limitOption('the most to show').default(DEFAULT_LIMIT))
+    .action(list);
+  addVerb(session, 'revoke [id]', 'End a session: revoke its tokens and tell its apps.')
+    .option('--account <email>', 'end every session of this account')
+    .action(revoke);
+}
