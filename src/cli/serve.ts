@@ -1,4 +1,59 @@
+import cluster from 'node:cluster';
 import type { Command } from 'commander';
+import { listClients } from '../clients/store.ts';
+import { createLog } from '../platform/log.ts';
+import { canSendMail, mailFolder } from '../platform/mail.ts';
+import type { Scope } from '../platform/scope.ts';
+import { parseSettings, readEnvironment, type Settings } from '../platform/settings.ts';
+import { stopRequested } from './signals.ts';
+
+function describeMail(settings: Settings): string {
+  if (settings.SMTP_URL) return `sent through ${new URL(settings.SMTP_URL).host}`;
+  return canSendMail(settings)
+    ? `written to ${mailFolder(settings)}`
+    : 'OFF: nobody can receive a code until you set SMTP_URL';
+}
+
+async function banner(scope: Scope): Promise<string> {
+  const { settings } = scope;
+  const lines = [
+    `Gatehouse is ready at ${settings.GATEHOUSE_ISSUER}`,
+    `  Discovery  ${settings.GATEHOUSE_ISSUER}/.well-known/openid-configuration`,
+    `  Store      ${settings.DATABASE_URL ? 'PostgreSQL at DATABASE_URL' : `embedded PostgreSQL in ${settings.GATEHOUSE_DATA_DIR}`}`,
+    `  Mail       ${describeMail(settings)}`,
+  ];
+  if ((await listClients(scope)).length === 0) {
+    lines.push(
+      '',
+      'No app is registered yet. Describe your apps and accounts in a seed file, then, in another terminal:',
+      '  gatehouse seed FILE --dry-run    (in a checkout: npm run seed -- FILE --dry-run)',
+      'and again without --dry-run. To look around first: gatehouse demo (npm run demo)',
+    );
+  }
+  return lines.join('\n');
+}
+
+async function serve(): Promise<void> {
+  const stopped = stopRequested();
+  const settings = parseSettings(readEnvironment());
+  const log = createLog(settings.GATEHOUSE_LOG_LEVEL);
+  // Loaded late, to keep the other commands quick.
+  const { runWorker, startWorkers } = await import('../server/workers.ts');
+  const { startServer } = await import('../server/start.ts');
+  if (cluster.isWorker) return runWorker(settings, log, stopped);
+
+  const server = await (settings.GATEHOUSE_WORKERS > 1 ? startWorkers : startServer)(settings, log);
+  try {
+    log.info({ issuer: settings.GATEHOUSE_ISSUER, port: settings.PORT }, 'ready');
+    // Standard output holds only the JSON log.
+    console.error(await banner(server.scope));
+    await stopped;
+    log.info('stopping');
+  } finally {
+    await server.stop();
+  }
+}
+
 export function addServeCommand(program: Command): void {
-  program.command('serve');
+  program.command('serve').description('Migrate the store and serve it.').action(serve);
 }

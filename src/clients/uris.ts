@@ -40,3 +40,8 @@ export function redirectUriProblem(
     ? 'must use https unless it is on loopback; on a network that you trust, set allow_http: true'
     : undefined;
 }
+
+/** Whether a page of this origin belongs to the app. Custom schemes have the origin "null", as any sandboxed frame does. */
+export function isClientOrigin(redirectUris: string[], origin: string): boolean {
+  return origin !== 'null' && redirectUris.some((uri) => URL.parse(uri)?.origin === origin);
+}

@@ -7,6 +7,7 @@ import { createMetrics, type Metrics } from './metrics.ts';
 import { createPool, databaseOn, sql, type Database } from './postgres/database.ts';
 import { hasEmbeddedStore, useEmbeddedPostgres } from './postgres/embedded.ts';
 import { migrate } from './postgres/migrate.ts';
+import { createRecent, type Recent } from './recent.ts';
 import { parseRedisUrl } from './redis-url.ts';
 import { connectRedis, type RedisLink } from './redis.ts';
 import { createScratch, type Scratch } from './scratch.ts';
@@ -24,6 +25,7 @@ export interface Platform {
   scratch: Scratch;
   counters: Counters;
   jobs: Jobs;
+  recent: Recent;
   render: RenderView;
 }
 
@@ -95,6 +97,7 @@ export async function openPlatform(
         scratch,
         counters,
         jobs,
+        recent: createRecent(),
         render: createViews(),
       },
       changes: { migrations, secretRotated: rotated },

@@ -1,0 +1,15 @@
+import type { Objection } from './question.ts';
+
+/** Why access was refused, for an app's developer. People read the message catalogue instead. */
+export const REASONS: Record<Objection['reason'], string> = {
+  account_disabled: 'the account is disabled',
+  client_disabled: 'the client is disabled',
+  no_tenant: 'the client needs a tenant, and there is none',
+  not_a_member: 'the account is not a member of the tenant',
+  tenant_disabled: 'the tenant is disabled',
+  wrong_tenant: 'the client is not for this tenant',
+  missing_role: 'the account has none of the roles that the client requires',
+  unverified_email: 'the email address is not verified',
+  second_factor: 'a second factor is required',
+  choose_tenant: 'a tenant has to be chosen',
+};

@@ -1,0 +1,20 @@
+import { totpUri } from './totp.ts';
+
+/** What a person needs to add the account to an authenticator app. */
+export interface TotpSetup {
+  uri: string;
+  qrImage: string;
+  /** The secret in groups of four, for typing. */
+  key: string;
+}
+
+export async function describeTotpSetup(secret: string, issuer: string, email: string): Promise<TotpSetup> {
+  const { default: qrcode } = await import('qrcode');
+  const uri = totpUri(secret, issuer, email);
+  const svg = await qrcode.toString(uri, { type: 'svg', margin: 3 });
+  return {
+    uri,
+    qrImage: `data:image/svg+xml;base64,${Buffer.from(svg).toString('base64')}`,
+    key: secret.replace(/.{4}(?!$)/g, '$& '),
+  };
+}

@@ -1,0 +1,46 @@
+import { errors, type Adapter, type AdapterPayload } from 'oidc-provider';
+import { secondsFromNow } from '../../platform/duration.ts';
+import type { Scope } from '../../platform/scope.ts';
+import { isSpent, spendId } from '../../sessions/spent-ids.ts';
+import { currentExchange, type Exchange } from '../exchange.ts';
+
+function pushedKey({ realm }: Scope, id: string): string {
+  return `pushed request ${realm.id} ${id}`;
+}
+
+// It is consumed when the sign-in ends, which may be long after it could last be started.
+function keptSeconds({ settings }: Scope): number {
+  return 2 * settings.GATEHOUSE_SIGN_IN_TTL + 60;
+}
+
+export const pushedRequestAdapter: Partial<Adapter> = {
+  async upsert(id, { jti, ...payload }) {
+    const { scope } = currentExchange();
+    await scope.scratch.create(pushedKey(scope, id), payload, keptSeconds(scope));
+  },
+  async find(id) {
+    const { scope } = currentExchange();
+    // One that Redis has lost counts as expired, and can still be consumed only once.
+    const payload = (await scope.scratch.read<AdapterPayload>(pushedKey(scope, id))) ?? { exp: 1 };
+    return { ...payload, jti: id, consumed: await isSpent(scope, 'pushed request', id) };
+  },
+  async consume(id) {
+    const { scope } = currentExchange();
+    if (!(await spendId(scope, 'pushed request', id, secondsFromNow(keptSeconds(scope))))) {
+      throw new errors.InvalidRequestUri('request_uri is invalid, expired, or was already used');
+    }
+  },
+};
+
+const LONGEST_ASSERTION_SECONDS = 10 * 365 * 86_400;
+
+/** Client assertions and DPoP proofs. The engine looks and then saves, so here saving is the check. */
+export async function isFirstUse(
+  { scope }: Exchange,
+  issuer: string,
+  id: string,
+  expiresAt: number,
+): Promise<boolean> {
+  const seconds = Math.min(expiresAt - Date.now() / 1000, LONGEST_ASSERTION_SECONDS);
+  return spendId(scope, 'assertion', JSON.stringify([issuer, id]), secondsFromNow(seconds));
+}

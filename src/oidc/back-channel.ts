@@ -1,0 +1,95 @@
+import { audit } from '../audit/events.ts';
+import { splitScope } from '../clients/scopes.ts';
+import { readQuery } from '../platform/web/body.ts';
+import type { WebContext, WebMiddleware, WebRouter } from '../platform/web/context.ts';
+import { isJwt } from '../sessions/access-tokens.ts';
+import { ROUTES } from './configuration.ts';
+import type { RunEngine } from './engine.ts';
+import { openExchange, type Exchange } from './exchange.ts';
+import { readParameters, straightenCredentials, withFormBody } from './lenient-requests.ts';
+import { noteRedirectMismatch } from './redirect-mismatch.ts';
+import { setScopeAside } from './scopes.ts';
+
+/** The endpoints that apps call directly. */
+
+const DISCOVERY = ['/.well-known/openid-configuration', '/.well-known/oauth-authorization-server'];
+
+type Prepare = (exchange: Exchange, parameters: URLSearchParams) => void;
+
+function openJsonExchange(ctx: WebContext): Exchange {
+  ctx.state.answers = 'oauth';
+  // Some HTTP libraries ask for HTML by default, and the engine would oblige.
+  ctx.req.headers.accept = 'application/json';
+  readQuery(ctx);
+  return openExchange(ctx);
+}
+
+function tidyScope(_exchange: Exchange, parameters: URLSearchParams): void {
+  const [scope, second] = parameters.getAll('scope');
+  if (scope !== undefined && second === undefined) parameters.set('scope', splitScope(scope).join(' '));
+}
+
+function standInForJwt(exchange: Exchange, parameters: URLSearchParams): void {
+  const [token, second] = parameters.getAll('token');
+  if (!token || !isJwt(token) || second !== undefined) return;
+  exchange.presentedJwt = token;
+  parameters.set('token', 'jwt');
+}
+
+/** The engine keeps the cause to itself. It names no secret, and saves an app's developer an afternoon. */
+function explainInvalidGrant({ ctx, error, refusal }: Exchange): void {
+  if (error?.error !== 'invalid_grant' || !error.error_detail || refusal) return;
+  Object.assign(ctx.body as object, { error_description: error.error_detail });
+}
+
+async function auditTokenRequest({ ctx, scope, error, refusal, grant }: Exchange): Promise<void> {
+  const { client, params, entities } = ctx.oidc;
+  if (!client) return;
+  const about = { clientId: client.clientId, accountId: grant?.accountId, sessionId: grant?.sessionId };
+  if (error) {
+    await audit(scope, {
+      ...about,
+      type: 'token.refused',
+      reason: refusal ?? error.error,
+      details: { cause: error.error_detail ?? error.error_description },
+    });
+  } else if (grant) {
+    const details = {
+      grant: grant.id,
+      grant_type: params?.grant_type,
+      scope: entities.AccessToken?.scope,
+      tenant_id: grant.tenantId ?? undefined,
+    };
+    await audit(scope, { ...about, type: 'token.issued', details });
+  }
+}
+
+export function addBackChannelRoutes(router: WebRouter, runEngine: RunEngine): void {
+  const asIs: WebMiddleware = (ctx) => runEngine(openJsonExchange(ctx));
+
+  async function post(ctx: WebContext, prepare: Prepare): Promise<Exchange> {
+    const exchange = openJsonExchange(ctx);
+    const parameters = await readParameters(ctx);
+    straightenCredentials(exchange, parameters);
+    prepare(exchange, parameters);
+    await withFormBody(ctx, parameters, () => runEngine(exchange));
+    return exchange;
+  }
+
+  router.post(ROUTES.token, async (ctx) => {
+    const exchange = await post(ctx, tidyScope);
+    explainInvalidGrant(exchange);
+    await auditTokenRequest(exchange);
+  });
+  router.post(ROUTES.introspection, (ctx) => post(ctx, standInForJwt));
+  router.post(ROUTES.revocation, (ctx) => post(ctx, standInForJwt));
+  router.post(ROUTES.pushed_authorization_request, async (ctx) => {
+    await noteRedirectMismatch(await post(ctx, (_exchange, parameters) => setScopeAside(parameters)));
+  });
+  router.get(ROUTES.userinfo, asIs);
+  router.post(ROUTES.userinfo, asIs);
+
+  for (const path of [ROUTES.jwks, ...DISCOVERY]) router.get(path, asIs);
+  const { authorization, end_session, ...called } = ROUTES;
+  for (const path of [...Object.values(called), ...DISCOVERY]) router.options(path, asIs);
+}

@@ -1,0 +1,54 @@
+import type { EventEmitter } from 'node:events';
+import Provider, { type JWK, type errors } from 'oidc-provider';
+import { publishedKeys, type KeySet } from '../keys/key-set.ts';
+import { privateJwkOf } from '../keys/store.ts';
+import type { Scope } from '../platform/scope.ts';
+import { engineConfiguration } from './configuration.ts';
+import { currentExchange, type Exchange } from './exchange.ts';
+import { applyOverrides, callEngine } from './overrides.ts';
+
+const REFUSAL_EVENTS = [
+  'authorization',
+  'grant',
+  'end_session',
+  'pushed_authorization_request',
+  'userinfo',
+  'introspection',
+  'revocation',
+];
+
+/** Has the engine answer a request. Its refusal is left on the exchange; a fault is thrown. */
+export type RunEngine = (exchange: Exchange) => Promise<void>;
+
+function buildProvider(scope: Scope, { keys }: KeySet): Provider {
+  const provider = new Provider(scope.realm.issuer, {
+    ...engineConfiguration(scope),
+    // The engine signs with the first key of an algorithm.
+    jwks: { keys: keys.map((key) => privateJwkOf(scope, key) as JWK) },
+  });
+  applyOverrides(provider);
+  provider.on('server_error', (_ctx, error) => (currentExchange().failure = error));
+  for (const name of REFUSAL_EVENTS) {
+    (provider as EventEmitter).on(
+      `${name}.error`,
+      (_ctx: unknown, error: errors.OIDCProviderError) => (currentExchange().error = error),
+    );
+  }
+  return provider;
+}
+
+/** An engine takes its keys once, so each realm's is built anew when they change. */
+export function createEngines(): RunEngine {
+  const engines = new Map<number, { version: string; provider: Provider }>();
+  return async (exchange) => {
+    const { scope } = exchange;
+    const keySet = await publishedKeys(scope);
+    let engine = engines.get(scope.realm.id);
+    if (engine?.version !== keySet.version) {
+      engine = { version: keySet.version, provider: buildProvider(scope, keySet) };
+      engines.set(scope.realm.id, engine);
+    }
+    await callEngine(engine.provider, exchange);
+    if (exchange.failure) throw exchange.failure;
+  };
+}

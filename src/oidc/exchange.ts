@@ -1,0 +1,69 @@
+import Provider, { type KoaContextWithOIDC, type errors } from 'oidc-provider';
+import type { Allowed } from '../access/decide.ts';
+import { findClient, type Client } from '../clients/store.ts';
+import type { Scope } from '../platform/scope.ts';
+import type { WebContext } from '../platform/web/context.ts';
+import type { AccessToken } from '../sessions/access-tokens.ts';
+import { findGrant, type Grant } from '../sessions/grants.ts';
+import type { RefreshToken } from '../sessions/refresh-tokens.ts';
+import type { Session } from '../sessions/store.ts';
+import type { AccessRequest, Flow } from '../signin/flow.ts';
+import type { Done } from '../signin/next-step.ts';
+
+export type EngineContext = WebContext & Pick<KoaContextWithOIDC, 'oidc'>;
+
+/** One request to the engine: what our routes, adapters and callbacks pass to each other, and read only once. */
+export interface Exchange {
+  ctx: EngineContext;
+  scope: Scope;
+  clients: Map<string, Client | undefined>;
+
+  session?: Session;
+  flow?: Flow;
+  request?: AccessRequest;
+  authorized?: Done;
+
+  /** Whether the client's secret came in the Basic header, where it may or may not be encoded. */
+  usesBasic?: boolean;
+  /** A JWT that the engine is handed under a stand-in, since it refuses to introspect or revoke one. */
+  presentedJwt?: string;
+  accessToken?: Promise<AccessToken | undefined>;
+  refreshToken?: RefreshToken;
+  nextRefreshToken?: string;
+  grant?: Grant;
+  decision?: Allowed;
+
+  /** Our own word for why the request was refused. */
+  refusal?: string;
+  error?: errors.OIDCProviderError;
+  /** A fault, which the engine would have hidden behind a bare 500. */
+  failure?: Error;
+}
+
+export function openExchange(ctx: WebContext, known: Partial<Exchange> = {}): Exchange {
+  const exchange = { ctx: ctx as EngineContext, scope: ctx.state.scope, clients: new Map(), ...known };
+  Object.assign(ctx.state, { exchange });
+  return exchange;
+}
+
+/** The exchange that the engine is working on. */
+export function currentExchange(): Exchange {
+  return (Provider.ctx?.state as { exchange: Exchange }).exchange;
+}
+
+export async function loadClient({ scope, clients }: Exchange, id: string): Promise<Client | undefined> {
+  if (!clients.has(id)) clients.set(id, await findClient(scope, id));
+  return clients.get(id);
+}
+
+/** Our record of a client that the engine has found. */
+export function ownClient(engineClient: { clientId?: string } | undefined): Client {
+  const client = currentExchange().clients.get(engineClient?.clientId ?? '');
+  if (!client) throw new Error('the engine has not loaded this client');
+  return client;
+}
+
+export async function loadGrant(exchange: Exchange, id: string): Promise<Grant | undefined> {
+  if (exchange.grant?.id !== id) exchange.grant = await findGrant(exchange.scope, id);
+  return exchange.grant;
+}

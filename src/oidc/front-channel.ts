@@ -1,0 +1,89 @@
+import type { errors } from 'oidc-provider';
+import { clientName } from '../clients/store.ts';
+import { readFormBody, readQuery } from '../platform/web/body.ts';
+import { redirectWithin, type WebRouter } from '../platform/web/context.ts';
+import { renderMessage } from '../platform/web/pages.ts';
+import { linkToApp } from '../signin/app-link.ts';
+import { currentSession } from '../signin/session-cookie.ts';
+import { offerSignOut } from '../signin/sign-out.ts';
+import { visitFlow } from '../signin/visit.ts';
+import { ROUTES } from './configuration.ts';
+import type { RunEngine } from './engine.ts';
+import { openExchange, type Exchange } from './exchange.ts';
+import { noteRedirectMismatch } from './redirect-mismatch.ts';
+import { setScopeAside } from './scopes.ts';
+
+/** The endpoints that browsers are sent to. */
+
+function detailOf(error: errors.OIDCProviderError): string {
+  return [error.error, error.error_description].filter(Boolean).join(': ');
+}
+
+/** The engine has answered already if it could safely send the error to the app. */
+async function explainRefusal(exchange: Exchange): Promise<void> {
+  const { ctx, error, clients } = exchange;
+  await noteRedirectMismatch(exchange);
+  if (!error || ctx.body) return;
+
+  const { t } = ctx.state;
+  const [client] = clients.values();
+  const cause = client?.disabledBy ? 'disabled' : client ? 'faulty' : 'unknown';
+  renderMessage(ctx, 400, {
+    title: t('app_error.title'),
+    text: t(`app_error.${cause}`, { app: client ? clientName(client) : '' }),
+    detail: detailOf(error),
+    link: linkToApp(ctx, client?.disabledBy ? undefined : client),
+  });
+}
+
+async function answerLogout({ ctx, scope, session, error }: Exchange): Promise<void> {
+  const { t } = ctx.state;
+  if (error) {
+    const link = { href: `${scope.realm.basePath}/logout`, label: t('signout.anyway') };
+    return renderMessage(ctx, 400, {
+      title: t('signout.faulty.title'),
+      text: t('signout.faulty.text'),
+      detail: detailOf(error),
+      link,
+    });
+  }
+  const { post_logout_redirect_uri: uri, state } = ctx.oidc.params as Record<string, string | undefined>;
+  const target = uri === undefined ? undefined : new URL(uri);
+  if (state !== undefined) target?.searchParams.set('state', state);
+  await offerSignOut(ctx, session, {
+    target: target?.href,
+    provenSessionId: ctx.oidc.entities.IdTokenHint?.payload.sid as string | undefined,
+  });
+}
+
+export function addFrontChannelRoutes(router: WebRouter, runEngine: RunEngine): void {
+  router.get(ROUTES.authorization, async (ctx) => {
+    const parameters = readQuery(ctx);
+    setScopeAside(parameters);
+    ctx.querystring = parameters.toString();
+    const exchange = openExchange(ctx, { session: await currentSession(ctx) });
+    await runEngine(exchange);
+    await explainRefusal(exchange);
+  });
+
+  router.get(`${ROUTES.authorization}/:uid`, (ctx) =>
+    visitFlow(ctx, ctx.params.uid ?? '', async ({ flow, session }) => {
+      const exchange = openExchange(ctx, { flow, session });
+      await runEngine(exchange);
+      await explainRefusal(exchange);
+    }),
+  );
+
+  // The engine only checks the request here.
+  router.get(ROUTES.end_session, async (ctx) => {
+    readQuery(ctx);
+    const exchange = openExchange(ctx, { session: await currentSession(ctx) });
+    await runEngine(exchange);
+    await answerLogout(exchange);
+  });
+
+  // A POST from another site comes without our SameSite cookies; the GET that follows has them.
+  for (const path of [ROUTES.authorization, ROUTES.end_session]) {
+    router.post(path, async (ctx) => redirectWithin(ctx, `${path}?${(await readFormBody(ctx)).toString()}`));
+  }
+}

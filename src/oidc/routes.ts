@@ -1,0 +1,11 @@
+import type { WebRouter } from '../platform/web/context.ts';
+import { addBackChannelRoutes } from './back-channel.ts';
+import { createEngines } from './engine.ts';
+import { addFrontChannelRoutes } from './front-channel.ts';
+
+/** Only the routes named here reach the engine. */
+export function addProtocolRoutes(router: WebRouter): void {
+  const runEngine = createEngines();
+  addFrontChannelRoutes(router, runEngine);
+  addBackChannelRoutes(router, runEngine);
+}

@@ -1,0 +1,62 @@
+import { errors, type Client, type KoaContextWithOIDC, type ResourceServer } from 'oidc-provider';
+import type { ClientConfig } from '../clients/schema.ts';
+import { allowedScopes, defaultScopes, splitScope } from '../clients/scopes.ts';
+import { ownClient } from './exchange.ts';
+
+/** Carries the scopes as they were asked past the engine's checks, which drop `offline_access` without `prompt=consent`. */
+export const ASKED_SCOPE = 'gatehouse_scope';
+
+/** For an authorization request, before the engine sees it. `settleScope` finishes the job. */
+export function setScopeAside(parameters: URLSearchParams): void {
+  if (parameters.getAll('scope').length > 1) return;
+  const asked = splitScope(parameters.get('scope') ?? '').join(' ');
+  parameters.set(ASKED_SCOPE, asked);
+  parameters.set('scope', asked || 'openid');
+}
+
+function invalidScope(config: ClientConfig, scopes: string[]): Error {
+  const allowed = allowedScopes(config).join(' ') || 'none';
+  return new errors.InvalidScope(`this client may ask for these scopes: ${allowed}`, scopes.join(' '));
+}
+
+/** Scopes that we do not know are left out (OIDC Core, section 3.1.2.1), as long as one remains. */
+export function settleScope(ctx: KoaContextWithOIDC, value: string | undefined, client: Client): void {
+  const { config } = ownClient(client);
+  const asked = value ? splitScope(value) : defaultScopes(config);
+  const granted = asked.filter((scope) => allowedScopes(config).includes(scope));
+  if (granted.length === 0) throw invalidScope(config, asked);
+  Object.assign(ctx.oidc.params ?? {}, { scope: granted.join(' ') });
+}
+
+/** A service has nobody to notice a missing scope, so it is told. */
+function settleServiceScope(ctx: KoaContextWithOIDC, config: ClientConfig): void {
+  const params = ctx.oidc.params ?? {};
+  const asked = typeof params.scope === 'string' ? splitScope(params.scope) : defaultScopes(config);
+  const unknown = asked.filter((scope) => !allowedScopes(config).includes(scope));
+  if (unknown.length > 0) throw invalidScope(config, unknown);
+  params.scope = asked.join(' ') || undefined;
+}
+
+/** The engine knows a client's own scopes only as a resource's, so without an audience the issuer stands in. */
+export function defaultResource(
+  ctx: KoaContextWithOIDC,
+  client: Client,
+  granted?: readonly string[],
+): string | string[] | undefined {
+  const { config } = ownClient(client);
+  if (granted) return granted.find((resource) => resource === config.audience) ?? [...granted];
+  return (
+    config.audience ?? (config.scopes.length > 0 || config.kind === 'service' ? ctx.oidc.issuer : undefined)
+  );
+}
+
+export function describeResource(ctx: KoaContextWithOIDC, resource: string, client: Client): ResourceServer {
+  const { config } = ownClient(client);
+  if (config.kind === 'service') settleServiceScope(ctx, config);
+  const scope = allowedScopes(config).join(' ');
+  if (resource === config.audience || config.resources.includes(resource)) {
+    return { scope, accessTokenFormat: 'jwt', jwt: { sign: { alg: config.signing_alg } } };
+  }
+  if (resource === ctx.oidc.issuer) return { scope, accessTokenFormat: 'opaque' };
+  throw new errors.InvalidTarget("the resource is neither this client's audience nor among its resources");
+}

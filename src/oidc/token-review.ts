@@ -1,0 +1,101 @@
+import {
+  errors,
+  type Account,
+  type AccessToken,
+  type Client,
+  type ClientCredentials,
+  type RefreshToken,
+} from 'oidc-provider';
+import { REASONS } from '../access/reasons.ts';
+import { isPublicClient } from '../clients/rules.ts';
+import { bindingFor, matchesBinding } from '../sessions/binding.ts';
+import { reviewGrant } from '../sessions/grants.ts';
+import { apiClaims } from '../sessions/token-claims.ts';
+import { currentExchange, loadClient, loadGrant, ownClient, type Exchange } from './exchange.ts';
+
+/** Every use of a token asks the one decision again. These are the engine's hooks for that. */
+
+const REFUSALS = {
+  ...REASONS,
+  revoked: 'the session has ended or the grant was revoked',
+  bound_elsewhere: 'the token is bound to another address or user agent',
+};
+
+type Refused = keyof typeof REFUSALS;
+
+/** Leaves an allowing decision on the exchange, or resolves to the reason against it. */
+async function review(exchange: Exchange, grantId: string): Promise<Refused | undefined> {
+  const grant = await loadGrant(exchange, grantId);
+  const client = grant && (await loadClient(exchange, grant.clientId));
+  const decision = client && (await reviewGrant(exchange.scope, grant, client));
+  if (decision?.outcome !== 'allow') return decision?.reason ?? 'revoked';
+  exchange.decision = decision;
+  return undefined;
+}
+
+export async function findAccount(
+  _ctx: unknown,
+  accountId: string,
+  token?: { grantId?: string },
+): Promise<Account> {
+  const exchange = currentExchange();
+  // Without a token this is an authorization request, which the access check decides.
+  if (!token) return { accountId, claims: () => ({ sub: accountId }) };
+
+  const objection = await review(exchange, token.grantId ?? '');
+  const { decision, grant, scope, ctx } = exchange;
+  if (!objection && decision && grant && matchesBinding(grant.boundTo, scope.origin))
+    return { accountId, claims: () => ({ ...decision.claims }) };
+
+  const reason = objection ?? 'bound_elsewhere';
+  exchange.refusal = reason;
+  const error =
+    ctx.oidc.route === 'token' ? new errors.InvalidGrant(reason) : new errors.InvalidToken(reason);
+  throw Object.assign(error, { error_description: REFUSALS[reason] });
+}
+
+export function extraTokenClaims(
+  _ctx: unknown,
+  token: AccessToken | ClientCredentials,
+): Record<string, unknown> {
+  const { scope, grant, decision, ctx } = currentExchange();
+  const { config } = ownClient(token);
+  if (token.kind === 'ClientCredentials') return { bound_to: bindingFor(config, scope.origin) };
+  if (!grant || !decision) throw new Error('an access token was made without a decision');
+  const source = ctx.oidc.entities.AuthorizationCode ?? ctx.oidc.entities.RefreshToken;
+  return { ...apiClaims(config, grant, decision.claims), auth_time: source?.authTime, grant_id: grant.id };
+}
+
+/** A client may look at its own tokens and, if it has proved itself, at access tokens for its `audience`. */
+export async function mayIntrospect(
+  _ctx: unknown,
+  caller: Client,
+  token: AccessToken | ClientCredentials | RefreshToken,
+): Promise<boolean> {
+  const exchange = currentExchange();
+  const { config } = ownClient(caller);
+  const isForItsApi =
+    token.kind !== 'RefreshToken' &&
+    token.aud !== undefined &&
+    token.aud === config.audience &&
+    !isPublicClient(config) &&
+    !config.third_party;
+  if (token.clientId !== caller.clientId && !isForItsApi) return false;
+  if (token.kind === 'ClientCredentials') return true;
+
+  if (await review(exchange, token.grantId ?? '')) return false;
+  const { grant, decision } = exchange;
+  if (!grant || !decision) return false;
+  Object.assign(token, {
+    sid: grant.sessionId,
+    extra: apiClaims(ownClient(grant).config, grant, decision.claims),
+  });
+  return true;
+}
+
+/** RFC 7009, section 2.1. A public client proves nothing, so it does not learn that the token exists. */
+export function mayRevoke(_ctx: unknown, caller: Client, token: { clientId?: string }): boolean {
+  if (token.clientId === caller.clientId) return true;
+  if (isPublicClient(ownClient(caller).config)) return false;
+  throw new errors.InvalidRequest('the token was issued to another client');
+}

@@ -1,0 +1,51 @@
+import { DEFAULT_REALM } from '../realms.ts';
+import type { Scope } from '../scope.ts';
+import type { WebContext } from './context.ts';
+
+// Koa's own cookies judge "secure" by the connection, which a proxy hides. Ours go by the issuer.
+function isSecure({ realm }: Scope): boolean {
+  return realm.issuer.startsWith('https:');
+}
+
+/** `__Host-` keeps a neighbouring subdomain from planting the cookie. It allows no path but the root. */
+function fullName(scope: Scope, name: string): string {
+  const { slug, basePath } = scope.realm;
+  const guard = isSecure(scope) ? (basePath ? '__Secure-' : '__Host-') : '';
+  return `${guard}gatehouse${slug === DEFAULT_REALM ? '' : `.${slug}`}.${name}`;
+}
+
+function sentCookies(ctx: WebContext): [name: string, value: string][] {
+  return ctx
+    .get('cookie')
+    .split(';')
+    .map((pair) => pair.trim().split('=', 2))
+    .flatMap(([name, value]): [string, string][] => (name && value ? [[name, value]] : []));
+}
+
+export function readCookie(ctx: WebContext, name: string): string | undefined {
+  const wanted = fullName(ctx.state.scope, name);
+  return sentCookies(ctx).find(([sent]) => sent === wanted)?.[1];
+}
+
+export function readCookiesStarting(ctx: WebContext, prefix: string): string[] {
+  const wanted = fullName(ctx.state.scope, prefix);
+  return sentCookies(ctx).flatMap(([name, value]) => (name.startsWith(wanted) ? [value] : []));
+}
+
+/** `value` must need no encoding. Without `seconds` the cookie lasts until the browser closes. */
+export function setCookie(ctx: WebContext, name: string, value: string, seconds?: number): void {
+  const { scope } = ctx.state;
+  const parts = [
+    `${fullName(scope, name)}=${value}`,
+    `Path=${scope.realm.basePath || '/'}`,
+    'HttpOnly',
+    'SameSite=Lax',
+  ];
+  if (isSecure(scope)) parts.push('Secure');
+  if (seconds !== undefined) parts.push(`Max-Age=${Math.floor(seconds)}`);
+  ctx.append('Set-Cookie', parts.join('; '));
+}
+
+export function clearCookie(ctx: WebContext, name: string): void {
+  setCookie(ctx, name, '', 0);
+}

@@ -1,0 +1,45 @@
+import { browserMark } from './browser.ts';
+import type { WebContext } from './context.ts';
+import type { Form, Problem } from './forms.ts';
+
+export interface Page {
+  title: string;
+  /** A refused form: its problem is shown and what was typed is kept. */
+  refused?: { problem: Problem; form: Form };
+  notice?: string;
+  [data: string]: unknown;
+}
+
+export interface Link {
+  href: string;
+  label: string;
+}
+
+export function renderPage(ctx: WebContext, view: string, page: Page, status = 200): void {
+  const { scope, t } = ctx.state;
+  const problem = page.refused?.problem;
+  const data = {
+    t,
+    base: scope.realm.basePath,
+    brand: scope.realm.name,
+    csrf: () => browserMark(ctx),
+    notice: undefined,
+    problem,
+    typed: (name: string) => page.refused?.form.text(name),
+    ...page,
+  };
+  ctx.status = problem ? (problem.waitSeconds ? 429 : 400) : status;
+  if (problem?.waitSeconds) ctx.set('Retry-After', String(problem.waitSeconds));
+  ctx.type = 'html';
+  ctx.body = scope.render('layout', { ...data, content: scope.render(view, data) });
+}
+
+/** A page that only says something, and where to go from there. */
+export function renderMessage(
+  ctx: WebContext,
+  status: number,
+  message: { title: string; text: string; detail?: string; link?: Link },
+): void {
+  const reference = status >= 400 ? ctx.state.scope.origin.requestId : undefined;
+  renderPage(ctx, 'message', { detail: undefined, link: undefined, ...message, reference }, status);
+}

@@ -1,0 +1,27 @@
+import Router from '@koa/router';
+import Koa from 'koa';
+import { addProtocolRoutes } from '../oidc/routes.ts';
+import type { Scope } from '../platform/scope.ts';
+import type { WebState } from '../platform/web/context.ts';
+import { addPortalRoutes } from '../portal/routes.ts';
+import { addSignInRoutes } from '../signin/routes.ts';
+import { addAssetRoutes } from './assets.ts';
+import { answerFailures } from './failures.ts';
+import { observe } from './observe.ts';
+import { operationsRouter, type Node } from './operations.ts';
+import { belowIssuer, requestScope } from './request-scope.ts';
+import { securityHeaders } from './security-headers.ts';
+
+export function createApp(system: Scope, node: Node): Koa<WebState> {
+  const router = new Router<WebState>({ sensitive: true });
+  for (const addRoutes of [addProtocolRoutes, addSignInRoutes, addPortalRoutes, addAssetRoutes])
+    addRoutes(router);
+
+  const app = new Koa<WebState>();
+  // What is left for this handler is a connection that broke.
+  app.on('error', (err: unknown) => system.log.debug({ err }, 'a connection failed'));
+  app.use(requestScope(system)).use(observe).use(securityHeaders).use(answerFailures);
+  app.use(operationsRouter(node, system.realm.basePath).routes());
+  app.use(belowIssuer).use(router.routes()).use(router.allowedMethods());
+  return app;
+}

@@ -1,0 +1,73 @@
+import { audit } from '../audit/events.ts';
+import { sweepAudit } from '../audit/retention.ts';
+import { sweepEmailCodes } from '../factors/email-codes.ts';
+import { maintainKeys } from '../keys/rotation.ts';
+import { sweepCounters } from '../platform/counters.ts';
+import { startWorker } from '../platform/job-worker.ts';
+import type { Job, JobData } from '../platform/jobs.ts';
+import { deliverMail, type MailJob } from '../platform/mail.ts';
+import { listRealms } from '../platform/realms.ts';
+import { repeat } from '../platform/repeat.ts';
+import type { Scope } from '../platform/scope.ts';
+import { sweepScratch } from '../platform/scratch.ts';
+import { sweepAccessTokens } from '../sessions/access-tokens.ts';
+import { expireSessions, sweepSessions } from '../sessions/end.ts';
+import { sweepGrants } from '../sessions/grants.ts';
+import { deliverLogoutNotice, type LogoutNotice } from '../sessions/logout-notices.ts';
+import { sweepSpentIds } from '../sessions/spent-ids.ts';
+
+const EXPIRY_MS = 2000;
+const SWEEP_MS = 60_000;
+const KEYS_MS = 10 * 60_000;
+
+const SWEEPS = [
+  sweepScratch,
+  sweepCounters,
+  sweepEmailCodes,
+  sweepAccessTokens,
+  sweepSpentIds,
+  sweepGrants,
+  sweepSessions,
+];
+
+/** One batch from each table. True when more may be left. */
+export async function sweepOnce(system: Scope): Promise<boolean> {
+  let hasMore = await sweepAudit(system);
+  for (const sweep of SWEEPS) hasMore = (await sweep(system.db)) || hasMore;
+  return hasMore;
+}
+
+/** The queues and the upkeep. Every node runs them; the store's locks share the work out. Resolves to a way to stop. */
+export function startBackground(system: Scope): () => Promise<void> {
+  const realmScopes = async (): Promise<Scope[]> =>
+    (await listRealms(system)).map((realm) => ({ ...system, realm }));
+
+  async function scopeOf({ data }: Job): Promise<Scope> {
+    const scope = (await realmScopes()).find(({ realm }) => realm.id === data.realmId);
+    if (!scope) throw new Error('its realm is gone');
+    return scope;
+  }
+  async function abandoned(job: Job<JobData>, cause: string): Promise<void> {
+    const details = { delivery: job.id, destination: job.data.destination, cause };
+    await audit(await scopeOf(job), { type: 'delivery.abandoned', reason: job.name, details });
+  }
+  function inEachRealm(task: (scope: Scope) => Promise<boolean | void>): () => Promise<boolean> {
+    return async () => {
+      let hasMore = false;
+      for (const scope of await realmScopes()) hasMore = (await task(scope)) === true || hasMore;
+      return hasMore;
+    };
+  }
+
+  const running = [
+    startWorker<MailJob>(system, 'mail', { deliver: (job) => deliverMail(system, job), abandoned }),
+    startWorker<LogoutNotice>(system, 'logout', {
+      deliver: async (job) => deliverLogoutNotice(await scopeOf(job), job.data),
+      abandoned,
+    }),
+    repeat(system.log, 'ending expired sessions', EXPIRY_MS, inEachRealm(expireSessions)),
+    repeat(system.log, 'key rotation', KEYS_MS, inEachRealm(maintainKeys)),
+    repeat(system.log, 'the sweep', SWEEP_MS, () => sweepOnce(system)),
+  ];
+  return async () => void (await Promise.all(running.map((task) => task.stop())));
+}

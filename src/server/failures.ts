@@ -1,0 +1,44 @@
+import { translator } from '../platform/messages/translate.ts';
+import { isOutage } from '../platform/postgres/database.ts';
+import type { WebContext, WebMiddleware } from '../platform/web/context.ts';
+import { RequestFailure } from '../platform/web/failure.ts';
+import { renderMessage } from '../platform/web/pages.ts';
+
+const RETRY_SECONDS = 5;
+const OAUTH_ERRORS: Record<number, string> = { 500: 'server_error', 503: 'temporarily_unavailable' };
+
+function classify(ctx: WebContext, err: unknown): RequestFailure {
+  if (err instanceof RequestFailure) return err;
+  const isAway = isOutage(err);
+  ctx.state.scope.log.error({ err }, isAway ? 'the database does not answer' : 'a request failed');
+  return isAway ? new RequestFailure(503, 'error.unavailable') : new RequestFailure(500, 'error.fault');
+}
+
+function answer(ctx: WebContext, { status, advice }: RequestFailure): void {
+  const { t, scope, answers } = ctx.state;
+  ctx.remove('Location');
+  if (status === 503) ctx.set('Retry-After', String(RETRY_SECONDS));
+  if (answers === 'oauth') {
+    ctx.status = status;
+    ctx.body = { error: OAUTH_ERRORS[status] ?? 'invalid_request', error_description: translator()(advice) };
+    return;
+  }
+  const title = t(status === 404 ? 'error.not_found.title' : 'error.title');
+  renderMessage(ctx, status, {
+    title,
+    text: t(advice),
+    link: { href: `${scope.realm.basePath}/`, label: t('link.home') },
+  });
+}
+
+/** An outage is a 503, so that no app takes it for a dead token. */
+export const answerFailures: WebMiddleware = async (ctx, next) => {
+  try {
+    await next();
+    if (ctx.body !== undefined) return;
+    if (ctx.status === 404) throw new RequestFailure(404, 'error.not_found');
+    if (ctx.status === 405) throw new RequestFailure(405, 'error.method');
+  } catch (error) {
+    answer(ctx, classify(ctx, error));
+  }
+};

@@ -1,0 +1,21 @@
+import type { WebContext, WebMiddleware } from '../platform/web/context.ts';
+
+const QUIET_ROUTES = new Set(['/healthz', '/readyz', '/metrics', '/assets/:name']);
+
+/** The route's pattern. The path itself, like the query, can hold a token. */
+function routeOf(ctx: WebContext): string {
+  return (ctx as { _matchedRoute?: unknown })._matchedRoute?.toString() ?? 'unknown';
+}
+
+/** One log line and one measurement for each request. */
+export const observe: WebMiddleware = async (ctx, next) => {
+  const startedAt = performance.now();
+  await next();
+  const elapsed = performance.now() - startedAt;
+  const { log, metrics, origin } = ctx.state.scope;
+  const { method, status } = ctx;
+  const route = routeOf(ctx);
+  metrics.requests.observe({ route, method, status }, elapsed / 1000);
+  const level = QUIET_ROUTES.has(route) && status < 400 ? 'debug' : 'info';
+  log[level]({ method, route, status, ms: Math.round(elapsed), address: origin.address }, 'request');
+};

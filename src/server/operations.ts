@@ -1,0 +1,58 @@
+import Router from '@koa/router';
+import { Gauge, Registry } from 'prom-client';
+import { countDeliveries } from '../platform/deliveries.ts';
+import { sql, type Database } from '../platform/postgres/database.ts';
+import { sameSecret } from '../platform/secrets.ts';
+import type { WebRouter, WebState } from '../platform/web/context.ts';
+
+export interface Node {
+  isDraining(): boolean;
+  /** The metrics of all the node's workers. */
+  metrics(): Promise<string>;
+}
+
+/** Read from the store at each scrape, so that every node reports the same. */
+async function queueMetrics(db: Database): Promise<string> {
+  const registry = new Registry();
+  const gauge = new Gauge({
+    name: 'gatehouse_deliveries',
+    help: 'Logout notices and mail that have not arrived.',
+    labelNames: ['queue', 'state'],
+    registers: [registry],
+  });
+  for (const { count, ...labels } of await countDeliveries(db)) gauge.set(labels, count);
+  return registry.metrics();
+}
+
+export function operationsRouter(node: Node, basePath: string): WebRouter {
+  const router = new Router<WebState>();
+  const at = (path: string): string[] => [...new Set([path, basePath + path])];
+
+  router.get(at('/healthz'), (ctx) => (ctx.body = { status: 'ok' }));
+
+  // Redis has no say: without it a node is slower, not unready.
+  router.get(at('/readyz'), async (ctx) => {
+    const { db, redis } = ctx.state.scope;
+    const [database, pong] = await Promise.all([
+      db.query(sql`SELECT 1`).catch(() => undefined),
+      redis?.attempt((client) => client.ping()),
+    ]);
+    const status = node.isDraining() ? 'draining' : database ? 'ok' : 'unavailable';
+    ctx.status = status === 'ok' ? 200 : 503;
+    ctx.body = { status, database: database ? 'ok' : 'away', redis: redis && (pong ? 'ok' : 'away') };
+  });
+
+  router.get(at('/metrics'), async (ctx) => {
+    const { settings, db } = ctx.state.scope;
+    if (!settings.GATEHOUSE_METRICS_TOKEN) return;
+    if (!sameSecret(ctx.get('authorization'), `Bearer ${settings.GATEHOUSE_METRICS_TOKEN}`)) {
+      ctx.set('WWW-Authenticate', 'Bearer');
+      ctx.status = 401;
+      ctx.body = 'Send GATEHOUSE_METRICS_TOKEN as a Bearer token.\n';
+      return;
+    }
+    ctx.body = (await node.metrics()) + (await queueMetrics(db).catch(() => ''));
+    ctx.set('Content-Type', Registry.PROMETHEUS_CONTENT_TYPE);
+  });
+  return router;
+}

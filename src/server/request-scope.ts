@@ -1,0 +1,37 @@
+import { randomUUID } from 'node:crypto';
+import proxyAddress from 'proxy-addr';
+import { canonicalAddress } from '../platform/addresses.ts';
+import { translator } from '../platform/messages/translate.ts';
+import type { Scope } from '../platform/scope.ts';
+import type { WebMiddleware } from '../platform/web/context.ts';
+
+const LONGEST_USER_AGENT = 512;
+const OAUTH_METADATA = '/.well-known/oauth-authorization-server';
+
+/** Gives each request its scope: who is calling, and a log that carries the request's id. */
+export function requestScope(system: Scope): WebMiddleware {
+  const isTrusted = proxyAddress.compile(system.settings.GATEHOUSE_TRUSTED_PROXIES);
+  const t = translator();
+  return (ctx, next) => {
+    const requestId = randomUUID();
+    const origin = {
+      requestId,
+      address: canonicalAddress(proxyAddress(ctx.req, isTrusted) ?? ''),
+      userAgent: ctx.get('user-agent').slice(0, LONGEST_USER_AGENT) || undefined,
+    };
+    ctx.state.scope = { ...system, origin, log: system.log.child({ request_id: requestId }) };
+    ctx.state.t = t;
+    ctx.set('X-Request-Id', requestId);
+    return next();
+  };
+}
+
+/** Takes the issuer's path off the request, so that routes need not know it. Outside it there is nothing. */
+export const belowIssuer: WebMiddleware = async (ctx, next) => {
+  const { basePath } = ctx.state.scope.realm;
+  // RFC 8414, section 3.1, puts the issuer's path last.
+  if (ctx.path === OAUTH_METADATA + basePath) ctx.path = OAUTH_METADATA;
+  else if (`${ctx.path}/`.startsWith(`${basePath}/`)) ctx.path = ctx.path.slice(basePath.length) || '/';
+  else return;
+  await next();
+};

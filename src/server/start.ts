@@ -1,0 +1,76 @@
+import { once } from 'node:events';
+import { createServer, type Server } from 'node:http';
+import { collectDefaultMetrics, type Registry } from 'prom-client';
+import type { Log } from '../platform/log.ts';
+import { openPlatform, type OpenPlatform } from '../platform/platform.ts';
+import { listen } from '../platform/ports.ts';
+import type { Scope } from '../platform/scope.ts';
+import type { Settings } from '../platform/settings.ts';
+import { createApp } from './app.ts';
+import { startBackground } from './background.ts';
+import { prepareStore } from './prepare.ts';
+
+const DRAIN_MS = 10_000;
+// Longer than proxies keep an idle connection, or they would reuse one that we are closing.
+const KEEP_ALIVE_MS = 75_000;
+
+export interface RunningServer {
+  /** The system's scope on the default realm. */
+  scope: Scope;
+  /** Lets requests under way finish, then closes the store. */
+  stop(): Promise<void>;
+}
+
+export interface ServerOptions {
+  /** How to gather the node's metrics when this process is one of several workers. */
+  shareMetrics?: (own: Registry) => () => Promise<string>;
+}
+
+async function drain(server: Server): Promise<void> {
+  const closed = once(server.close(), 'close');
+  const idle = setInterval(() => server.closeIdleConnections(), 50);
+  const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
+  await closed;
+  clearInterval(idle);
+  clearTimeout(deadline);
+}
+
+export async function startServer(
+  settings: Settings,
+  log: Log,
+  options: ServerOptions = {},
+): Promise<RunningServer> {
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS, requestTimeout: 30_000 });
+  // The port comes first, so that a taken one stops the start before the store is touched.
+  await listen(server, settings.PORT, settings.HOST);
+  server.on('request', (_request, response) =>
+    response.writeHead(503, { 'Retry-After': '1' }).end('Gatehouse is starting.\n'),
+  );
+
+  let opened: OpenPlatform | undefined;
+  try {
+    const store = (opened = await openPlatform(settings, log, 'server'));
+    const scope = await prepareStore(store);
+    const { registry } = scope.metrics;
+    if (settings.GATEHOUSE_METRICS_TOKEN) collectDefaultMetrics({ register: registry });
+    const handle = createApp(scope, {
+      isDraining: () => !server.listening,
+      metrics: options.shareMetrics?.(registry) ?? (() => registry.metrics()),
+    }).callback();
+    server.removeAllListeners('request').on('request', (request, response) => void handle(request, response));
+
+    const stopBackground = startBackground(scope);
+    return {
+      scope,
+      async stop() {
+        await drain(server);
+        await stopBackground();
+        await store.close();
+      },
+    };
+  } catch (error) {
+    server.close().closeAllConnections();
+    await opened?.close();
+    throw error;
+  }
+}

@@ -1,0 +1,113 @@
+import cluster, { type Worker } from 'node:cluster';
+import { randomUUID } from 'node:crypto';
+import { on, once } from 'node:events';
+import { createServer } from 'node:net';
+import { AggregatorRegistry, type Registry } from 'prom-client';
+import { Refusal } from '../platform/errors.ts';
+import type { Log } from '../platform/log.ts';
+import { openPlatform } from '../platform/platform.ts';
+import { listen } from '../platform/ports.ts';
+import type { Settings } from '../platform/settings.ts';
+import { prepareStore } from './prepare.ts';
+import { startServer, type RunningServer } from './start.ts';
+
+/** `GATEHOUSE_WORKERS`: one primary that holds the store open and replaces workers that die. */
+
+const RESTART_MS = 1000;
+
+interface Message {
+  ready?: true;
+  /** A worker's request for the node's metrics, and the primary's answer. */
+  scrape?: string;
+  text?: string;
+}
+
+function askPrimaryForMetrics(own: Registry): () => Promise<string> {
+  AggregatorRegistry.setRegistries([own]);
+  // Making one has this process answer the primary's requests.
+  new AggregatorRegistry();
+  return async () => {
+    const scrape = randomUUID();
+    const messages = on(process, 'message', { signal: AbortSignal.timeout(10_000) }) as AsyncIterable<
+      [Message]
+    >;
+    process.send?.({ scrape } satisfies Message);
+    for await (const [message] of messages) if (message.scrape === scrape) return message.text ?? '';
+    return '';
+  };
+}
+
+export async function runWorker(settings: Settings, log: Log, stopped: Promise<void>): Promise<void> {
+  try {
+    const server = await startServer(settings, log, { shareMetrics: askPrimaryForMetrics });
+    process.send?.({ ready: true } satisfies Message);
+    await stopped;
+    await server.stop();
+  } finally {
+    cluster.worker?.disconnect();
+  }
+}
+
+function fork(aggregator: AggregatorRegistry<typeof Registry.PROMETHEUS_CONTENT_TYPE>): {
+  worker: Worker;
+  isReady: Promise<boolean>;
+} {
+  const worker = cluster.fork();
+  // Sending to a worker that has just died fails; its exit is what gets handled.
+  worker.on('error', () => undefined);
+  const isReady = new Promise<boolean>((resolve) => {
+    worker.once('exit', () => resolve(false));
+    worker.on('message', ({ ready, scrape }: Message) => {
+      if (ready) resolve(true);
+      if (!scrape) return;
+      void aggregator
+        .clusterMetrics()
+        .catch(() => '')
+        .then((text) => worker.send({ scrape, text } satisfies Message));
+    });
+  });
+  return { worker, isReady };
+}
+
+export async function startWorkers(settings: Settings, log: Log): Promise<RunningServer> {
+  const probe = createServer();
+  await listen(probe, settings.PORT, settings.HOST);
+  await once(probe.close(), 'close');
+
+  const store = await openPlatform(settings, log, 'command');
+  const aggregator = new AggregatorRegistry<typeof Registry.PROMETHEUS_CONTENT_TYPE>();
+  const workers = new Set<Worker>();
+  let isServing = false;
+
+  function add(): Promise<boolean> {
+    const { worker, isReady } = fork(aggregator);
+    workers.add(worker);
+    worker.once('exit', (status, signal) => {
+      workers.delete(worker);
+      if (!isServing) return;
+      log.error({ status, signal }, 'a worker died and will be replaced');
+      setTimeout(() => void (isServing && add()), RESTART_MS);
+    });
+    return isReady;
+  }
+  async function stop(): Promise<void> {
+    isServing = false;
+    await Promise.all(
+      [...workers].map(
+        (worker) => new Promise((resolve) => worker.once('exit', resolve).process.kill('SIGTERM')),
+      ),
+    );
+    await store.close();
+  }
+
+  try {
+    const scope = await prepareStore(store);
+    const started = await Promise.all(Array.from({ length: settings.GATEHOUSE_WORKERS }, add));
+    if (started.includes(false)) throw new Refusal('A worker could not start.');
+    isServing = true;
+    return { scope, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}

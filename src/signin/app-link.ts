@@ -1,0 +1,11 @@
+import { clientHome, clientName, type Client } from '../clients/store.ts';
+import type { WebContext } from '../platform/web/context.ts';
+import type { Link } from '../platform/web/pages.ts';
+
+/** The way out of a dead end: into the app, which starts a new sign-in, or else to our own front page. */
+export function linkToApp(ctx: WebContext, client: Client | undefined): Link {
+  const { t, scope } = ctx.state;
+  const home = client && clientHome(client);
+  if (client && home) return { href: home, label: t('link.app', { app: clientName(client) }) };
+  return { href: `${scope.realm.basePath}/`, label: t('link.home') };
+}

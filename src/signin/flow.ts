@@ -1,0 +1,104 @@
+import { MINUTE } from '../platform/duration.ts';
+import type { CodeMethod } from '../factors/store.ts';
+import type { MessageKey } from '../platform/messages/translate.ts';
+import type { Scope } from '../platform/scope.ts';
+import { randomToken } from '../platform/secrets.ts';
+import { browserMark } from '../platform/web/browser.ts';
+import type { WebContext } from '../platform/web/context.ts';
+import type { Authentication } from '../sessions/store.ts';
+
+/** A finished sign-in stays this long, so that the second of two clicks still lands in the app. */
+const AFTERGLOW_SECONDS = MINUTE;
+
+/** What is asked of a sign-in, by an app or by one of our own pages. */
+export interface AccessRequest {
+  clientId?: string;
+  scopes?: string[];
+  tenant?: string;
+  prompts?: string[];
+  maxAge?: number;
+  acrValues?: string;
+  loginHint?: string;
+  /** Only this account will do. */
+  accountId?: string;
+}
+
+/** What one account has done in this sign-in. It counts for no other. */
+export interface Progress {
+  accountId: string;
+  tenant?: string;
+  consented?: boolean;
+  mailboxConfirmed?: boolean;
+  codeMethod?: CodeMethod;
+  codeSent?: boolean;
+  totpSecret?: string;
+  recoveryCodes?: string[];
+  refusalAudited?: string;
+}
+
+export interface FlowState {
+  /** A right password that has not become a session yet. */
+  pending?: Authentication & { until: number };
+  /** The session that was authenticated here, which is what `prompt=login` and `max_age` ask for. */
+  freshSessionId?: string;
+  wantsAnotherAccount?: boolean;
+  progress?: Progress;
+}
+
+/** One sign-in in progress, in one browser tab. */
+export interface Flow extends FlowState {
+  uid: string;
+  browser: string;
+  request: AccessRequest;
+  /** A path below the issuer. Whoever lives there asks `nextStep` again: arriving proves nothing. */
+  returnTo: string;
+  expiresAt: number;
+  /** The protocol engine's own record. */
+  interaction?: Record<string, unknown>;
+  /** Kept in case the answer that carried the cookie was dropped by a second click. */
+  sessionToken?: string;
+  notice?: MessageKey;
+  /** Why the person goes back to the app without access. */
+  cancelled?: string;
+  finished?: boolean;
+}
+
+export function flowKey({ realm }: Scope, uid: string): string {
+  return `flow ${realm.id} ${uid}`;
+}
+
+/** The app is named in the URL so that the page can lead back to it even after the flow has gone. */
+export function flowPath({ uid, request }: Pick<Flow, 'uid' | 'request'>, action?: string): string {
+  return `/interaction/${uid}${action ? `/${action}` : ''}${request.clientId ? `?app=${request.clientId}` : ''}`;
+}
+
+export async function createFlow(
+  ctx: WebContext,
+  start: Pick<Flow, 'request' | 'returnTo' | 'interaction'> & { uid?: string },
+): Promise<Flow> {
+  const { scope } = ctx.state;
+  const lifetime = scope.settings.GATEHOUSE_SIGN_IN_TTL;
+  const flow = {
+    uid: randomToken(),
+    ...start,
+    browser: browserMark(ctx),
+    expiresAt: Date.now() + lifetime * 1000,
+  };
+  await scope.scratch.create(flowKey(scope, flow.uid), flow, lifetime);
+  return flow;
+}
+
+export function saveFlow(scope: Scope, flow: Flow): Promise<void> {
+  const secondsLeft = Math.max(1, Math.ceil((flow.expiresAt - Date.now()) / 1000));
+  return scope.scratch.update(flowKey(scope, flow.uid), flow, secondsLeft);
+}
+
+export function finishFlow(flow: Flow): void {
+  flow.finished = true;
+  flow.expiresAt = Math.min(flow.expiresAt, Date.now() + AFTERGLOW_SECONDS * 1000);
+}
+
+export function progressOf(state: FlowState, accountId: string): Progress {
+  if (state.progress?.accountId !== accountId) state.progress = { accountId };
+  return state.progress;
+}

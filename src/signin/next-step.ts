@@ -1,0 +1,131 @@
+import { decide, type Allowed } from '../access/decide.ts';
+import { levelsIn, type Method } from '../access/levels.ts';
+import type { DenyReason, Objection, Question, TenantWish } from '../access/question.ts';
+import { loadSubject, type Membership, type Subject } from '../access/subject.ts';
+import { hasConsented } from '../clients/consents.ts';
+import type { Client } from '../clients/store.ts';
+import type { FactorKind } from '../factors/store.ts';
+import type { Scope } from '../platform/scope.ts';
+import type { Authentication, Session } from '../sessions/store.ts';
+import { progressOf, type AccessRequest, type FlowState, type Progress } from './flow.ts';
+
+export interface Situation {
+  request: AccessRequest;
+  client: Client | undefined;
+  session: Session | undefined;
+  state: FlowState;
+}
+
+export type RefusalReason = DenyReason | 'other_account';
+
+/** The steps that have a page. */
+export type PageStep =
+  | { name: 'password'; subject?: Subject }
+  | { name: 'code'; subject: Subject; factors: FactorKind[] }
+  | { name: 'mailbox'; subject: Subject; purpose: 'verify' | 'enrol' }
+  | { name: 'enrol'; subject: Subject; allowsEmail: boolean }
+  | { name: 'recovery_codes'; subject: Subject; codes: string[] }
+  | { name: 'tenant'; subject: Subject; choices: Membership[] }
+  | { name: 'consent'; subject: Subject; client: Client; tenant: Membership | undefined }
+  | { name: 'denied'; subject: Subject; reason: RefusalReason };
+
+export interface Done {
+  name: 'done';
+  subject: Subject;
+  session: Session;
+  decision: Allowed;
+}
+
+export type Step =
+  PageStep | Done | { name: 'start_session'; subject: Subject; authentication: Authentication };
+
+function stepFor(objection: Objection, subject: Subject, progress: Progress): PageStep {
+  if (objection.outcome === 'deny') return { name: 'denied', subject, reason: objection.reason };
+  if (objection.reason === 'choose_tenant') return { name: 'tenant', subject, choices: objection.choices };
+  if (objection.reason === 'unverified_email') return { name: 'mailbox', subject, purpose: 'verify' };
+
+  const allowsEmail = objection.requirement === 'any';
+  const factors = subject.factors.filter((kind) => allowsEmail || kind !== 'email');
+  if (factors.length > 0) return { name: 'code', subject, factors };
+  // A stolen password alone must not be enough to choose the account's second factor.
+  return progress.mailboxConfirmed
+    ? { name: 'enrol', subject, allowsEmail }
+    : { name: 'mailbox', subject, purpose: 'enrol' };
+}
+
+function tenantWish({ request, session }: Situation, clientId: string, progress: Progress): TenantWish {
+  const slug = request.tenant ?? progress.tenant;
+  if (slug) return { kind: 'named', slug };
+  const earlier = request.prompts?.includes('select_account')
+    ? []
+    : [session?.apps[clientId], session?.lastTenantId];
+  return { kind: 'any', preferred: earlier.filter((id) => typeof id === 'number') };
+}
+
+function needsPassword({ request, state }: Situation, session: Session): boolean {
+  if (state.wantsAnotherAccount) return true;
+  if (state.freshSessionId === session.id) return false;
+  const age = (Date.now() - session.authenticatedAt.getTime()) / 1000;
+  const isOtherAccount = (request.accountId ?? session.accountId) !== session.accountId;
+  return isOtherAccount || age > (request.maxAge ?? Infinity) || (request.prompts ?? []).includes('login');
+}
+
+async function needsConsent(
+  scope: Scope,
+  { request }: Situation,
+  client: Client,
+  progress: Progress,
+): Promise<boolean> {
+  if (!client.config.third_party || progress.consented) return false;
+  if (request.prompts?.includes('consent')) return true;
+  return !(await hasConsented(scope, progress.accountId, client.id, request.scopes ?? []));
+}
+
+function questionFor({ settings }: Scope, subject: Subject, methods: Method[]): Question {
+  return { subject, methods, requireVerifiedEmail: settings.GATEHOUSE_REQUIRE_VERIFIED_EMAIL };
+}
+
+async function stepBeforeSession(
+  scope: Scope,
+  state: FlowState,
+  authentication: Authentication,
+): Promise<Step> {
+  const subject = await loadSubject(scope, authentication.accountId, null);
+  if (!subject) return { name: 'password' };
+  const decision = decide(questionFor(scope, subject, authentication.methods));
+  if (decision.outcome === 'allow') return { name: 'start_session', subject, authentication };
+  return stepFor(decision, subject, progressOf(state, subject.id));
+}
+
+async function stepWithSession(scope: Scope, situation: Situation, session: Session): Promise<Step> {
+  const { request, client, state } = situation;
+  const subject = await loadSubject(scope, session.accountId);
+  if (!subject || subject.disabledBy || state.wantsAnotherAccount) return { name: 'password' };
+  if (needsPassword(situation, session))
+    return { name: 'password', subject: request.accountId ? undefined : subject };
+
+  const progress = progressOf(state, subject.id);
+  if (progress.recoveryCodes) return { name: 'recovery_codes', subject, codes: progress.recoveryCodes };
+  if (request.accountId && request.accountId !== subject.id)
+    return { name: 'denied', subject, reason: 'other_account' };
+
+  // Any of the listed levels satisfies the app, so the weakest is the one to demand.
+  const app = client && {
+    client,
+    tenant: tenantWish(situation, client.id, progress),
+    requireMfa: levelsIn(request.acrValues)[0],
+  };
+  const decision = decide({ ...questionFor(scope, subject, session.methods), app });
+  if (decision.outcome !== 'allow') return stepFor(decision, subject, progress);
+  if (client && (await needsConsent(scope, situation, client, progress)))
+    return { name: 'consent', subject, client, tenant: decision.tenant };
+  return { name: 'done', subject, session, decision };
+}
+
+/** What the person must do next. It is worked out anew for every request, so no step can be skipped or replayed. */
+export function nextStep(scope: Scope, situation: Situation): Promise<Step> {
+  const { state, session } = situation;
+  if (state.pending && state.pending.until <= Date.now()) state.pending = state.progress = undefined;
+  if (state.pending) return stepBeforeSession(scope, state, state.pending);
+  return session ? stepWithSession(scope, situation, session) : Promise.resolve({ name: 'password' });
+}

@@ -1,0 +1,32 @@
+import type { WebContext } from '../platform/web/context.ts';
+import { clearCookie, readCookie, setCookie } from '../platform/web/cookies.ts';
+import { findSession, type Session, type SignedIn } from '../sessions/store.ts';
+
+const COOKIE = 'session';
+
+export function setSessionCookie(ctx: WebContext, { session, token }: SignedIn): void {
+  setCookie(
+    ctx,
+    COOKIE,
+    token,
+    session.remembered ? (session.endsAt.getTime() - Date.now()) / 1000 : undefined,
+  );
+}
+
+export function clearSessionCookie(ctx: WebContext): void {
+  clearCookie(ctx, COOKIE);
+}
+
+/** This browser's live session. `issuedToken` is one that was sent to it and may not have arrived. */
+export async function currentSession(ctx: WebContext, issuedToken?: string): Promise<Session | undefined> {
+  const { scope } = ctx.state;
+  const token = readCookie(ctx, COOKIE);
+  if (issuedToken && issuedToken !== token) {
+    const session = await findSession(scope, issuedToken);
+    if (session) {
+      setSessionCookie(ctx, { session, token: issuedToken });
+      return session;
+    }
+  }
+  return token ? findSession(scope, token) : undefined;
+}

@@ -1,0 +1,80 @@
+import { displayEmail } from '../accounts/email.ts';
+import { findAccountsById } from '../accounts/store.ts';
+import { clientName, listClients } from '../clients/store.ts';
+import { redirectTo, redirectWithin, type WebContext, type WebRouter } from '../platform/web/context.ts';
+import { RequestFailure } from '../platform/web/failure.ts';
+import { readForm } from '../platform/web/forms.ts';
+import { renderMessage, renderPage } from '../platform/web/pages.ts';
+import { endSessions } from '../sessions/end.ts';
+import type { Session } from '../sessions/store.ts';
+import { clearSessionCookie, currentSession } from './session-cookie.ts';
+
+const TARGET = 'sign-out target';
+
+export interface SignOutRequest {
+  /** The session that a verified ID token names. */
+  provenSessionId?: string;
+  /** A URL that the app has registered. */
+  target?: string;
+}
+
+async function signOut(
+  ctx: WebContext,
+  session: Session | undefined,
+  isEverywhere: boolean,
+  target?: string,
+): Promise<void> {
+  const { scope } = ctx.state;
+  if (session && isEverywhere)
+    await endSessions(scope, { accountId: session.accountId }, 'logout_everywhere');
+  else if (session) await endSessions(scope, { sessionId: session.id }, 'logout');
+  clearSessionCookie(ctx);
+  if (target) redirectTo(ctx, target);
+  else redirectWithin(ctx, '/logout');
+}
+
+function showSignedOut(ctx: WebContext): void {
+  const { t, scope } = ctx.state;
+  const link = { href: `${scope.realm.basePath}/`, label: t('signout.again') };
+  renderMessage(ctx, 200, { title: t('signout.done.title'), text: t('signout.done.text'), link });
+}
+
+/** Any site can link here, so the person is asked unless the app has proved the session (RP-Initiated Logout, section 2). */
+export async function offerSignOut(
+  ctx: WebContext,
+  session: Session | undefined,
+  { provenSessionId, target }: SignOutRequest,
+): Promise<void> {
+  const { scope, t } = ctx.state;
+  if (!session) return target ? redirectTo(ctx, target) : showSignedOut(ctx);
+  if (session.id === provenSessionId) return signOut(ctx, session, false, target);
+
+  const [account] = await findAccountsById(scope, [session.accountId]);
+  renderPage(ctx, 'signin/sign-out', {
+    title: t('signout.title'),
+    account: displayEmail(account?.email ?? ''),
+    apps: (await listClients(scope, Object.keys(session.apps))).map(clientName),
+    target: target && scope.vault.seal(TARGET, target).toString('base64url'),
+  });
+}
+
+function openTarget(ctx: WebContext, sealed: string): string | undefined {
+  try {
+    return sealed ? ctx.state.scope.vault.open(TARGET, Buffer.from(sealed, 'base64url')) : undefined;
+  } catch {
+    throw new RequestFailure(403, 'error.csrf');
+  }
+}
+
+export function addSignOutRoutes(router: WebRouter): void {
+  router.get('/logout', async (ctx) => offerSignOut(ctx, await currentSession(ctx), {}));
+  router.post('/logout', async (ctx) => {
+    const form = await readForm(ctx);
+    await signOut(
+      ctx,
+      await currentSession(ctx),
+      form.text('everywhere') !== '',
+      openTarget(ctx, form.text('target')),
+    );
+  });
+}

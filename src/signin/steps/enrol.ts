@@ -1,0 +1,36 @@
+import { issueRecoveryCodes } from '../../factors/recovery-codes.ts';
+import { insertFactor } from '../../factors/store.ts';
+import { enrolTotp, generateTotpSecret, matchTotp } from '../../factors/totp.ts';
+import { describeTotpSetup } from '../../factors/totp-setup.ts';
+import { transaction } from '../../platform/scope.ts';
+import { progressOf } from '../flow.ts';
+import type { StepHandler, StepNamed } from '../step.ts';
+import { creditMethod } from '../visit.ts';
+
+export const enrolStep: StepHandler<StepNamed<'enrol'>> = {
+  async page({ ctx, scope, flow }, { subject, allowsEmail }) {
+    const secret = (progressOf(flow, subject.id).totpSecret ??= generateTotpSecret());
+    const setup = await describeTotpSetup(secret, scope.realm.name, subject.email);
+    return { view: 'enrol', title: ctx.state.t('enrol.title'), setup, allowsEmail };
+  },
+  actions: {
+    async 'enrol-totp'(visit, { subject }, form) {
+      const progress = progressOf(visit.flow, subject.id);
+      const secret = progress.totpSecret;
+      const step = secret && (await matchTotp(secret, form.text('code')));
+      if (!secret || !step) return { field: 'code', text: visit.ctx.state.t('code.totp.wrong') };
+
+      // Another browser may have enrolled first; its factor then has to be passed.
+      progress.recoveryCodes = await transaction(visit.scope, async (tx) =>
+        (await enrolTotp(tx, subject.id, secret, step)) ? issueRecoveryCodes(tx, subject.id) : undefined,
+      );
+      progress.totpSecret = undefined;
+      if (progress.recoveryCodes) await creditMethod(visit, 'totp');
+    },
+    async 'enrol-email'(visit, { subject, allowsEmail }) {
+      if (!allowsEmail) return;
+      await insertFactor(visit.scope, subject.id, { kind: 'email' });
+      await creditMethod(visit, 'email');
+    },
+  },
+};

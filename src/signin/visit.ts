@@ -1,0 +1,101 @@
+import type { Method } from '../access/levels.ts';
+import { clientName, findClient, type Client } from '../clients/store.ts';
+import type { Scope } from '../platform/scope.ts';
+import { inTurn } from '../platform/scratch.ts';
+import { readQuery } from '../platform/web/body.ts';
+import { hasBrowserCookie, isSameBrowser } from '../platform/web/browser.ts';
+import type { WebContext } from '../platform/web/context.ts';
+import { renderMessage } from '../platform/web/pages.ts';
+import { startSession, stepUpSession } from '../sessions/start.ts';
+import type { Session, SignedIn } from '../sessions/store.ts';
+import { linkToApp } from './app-link.ts';
+import { flowKey, saveFlow, type Flow } from './flow.ts';
+import { rememberDevice } from './known-device.ts';
+import { nextStep, type Done, type PageStep } from './next-step.ts';
+import { currentSession, setSessionCookie } from './session-cookie.ts';
+
+/** One request to a flow. Changes to `flow` are saved when the request ends. */
+export interface Visit {
+  ctx: WebContext;
+  scope: Scope;
+  flow: Flow;
+  client: Client | undefined;
+  session: Session | undefined;
+}
+
+export function appName({ client, scope }: Visit): string {
+  return client ? clientName(client) : scope.realm.name;
+}
+
+/** For a bookmark, the back button, a page left open, or a link passed to another browser. */
+export async function showFlowGone(ctx: WebContext, clientId = readQuery(ctx).get('app')): Promise<void> {
+  const { scope, t } = ctx.state;
+  const link = linkToApp(ctx, clientId ? await findClient(scope, clientId) : undefined);
+  if (await currentSession(ctx))
+    return renderMessage(ctx, 200, {
+      title: t('gone.signed_in.title'),
+      text: t('gone.signed_in.text'),
+      link,
+    });
+  renderMessage(ctx, 400, {
+    title: t('gone.title'),
+    text: t(hasBrowserCookie(ctx) ? 'gone.text' : 'gone.no_cookies'),
+    link,
+  });
+}
+
+/** Runs `work` on this browser's flow, one request at a time. */
+export function visitFlow(
+  ctx: WebContext,
+  uid: string,
+  work: (visit: Visit) => Promise<void>,
+): Promise<void> {
+  const { scope } = ctx.state;
+  const key = flowKey(scope, uid);
+  return inTurn(scope.scratch, key, async () => {
+    const flow = await scope.scratch.read<Flow>(key);
+    if (!flow) return showFlowGone(ctx);
+    const { clientId } = flow.request;
+    const client = clientId ? await findClient(scope, clientId) : undefined;
+    if (!isSameBrowser(ctx, flow.browser) || (clientId && !client)) return showFlowGone(ctx, clientId);
+
+    const before = JSON.stringify(flow);
+    try {
+      await work({ ctx, scope, flow, client, session: await currentSession(ctx, flow.sessionToken) });
+    } finally {
+      if (JSON.stringify(flow) !== before) await saveFlow(scope, flow);
+    }
+  });
+}
+
+function adopt(visit: Visit, signedIn: SignedIn | undefined): void {
+  visit.session = signedIn?.session;
+  if (!signedIn) return;
+  visit.flow.sessionToken = signedIn.token;
+  setSessionCookie(visit.ctx, signedIn);
+}
+
+/** Credits a factor that was just proved: to the sign-in under way, or else to the live session. */
+export async function creditMethod(visit: Visit, method: Method): Promise<void> {
+  const { flow, scope, session } = visit;
+  if (flow.pending) flow.pending.methods = [...new Set([...flow.pending.methods, method])];
+  else if (session) adopt(visit, await stepUpSession(scope, session, method));
+}
+
+/** The step that the person stands at. The session is started here, as soon as the decision allows one. */
+export async function advance(visit: Visit): Promise<PageStep | Done> {
+  const { ctx, scope, flow, client, session } = visit;
+  const step = await nextStep(scope, { request: flow.request, client, session, state: flow });
+  if (step.name !== 'start_session') return step;
+
+  const signedIn = await startSession(scope, step.authentication, {
+    existing: session,
+    clientId: client?.id,
+  });
+  adopt(visit, signedIn);
+  flow.pending = undefined;
+  flow.wantsAnotherAccount = false;
+  flow.freshSessionId = signedIn?.session.id;
+  if (signedIn) rememberDevice(ctx, step.subject.email);
+  return advance(visit);
+}
