@@ -11,7 +11,11 @@ export const permissionSchema = z
   );
 
 export const roleSchema = z.strictObject({
-  name: labelSchema,
+  // Apps compare it letter by letter with a name that someone typed.
+  name: labelSchema.regex(
+    /^(?:[^\p{Z}\u200b\ufeff]| )*$/u,
+    'has a no-break or invisible space. Type a plain space in its place',
+  ),
   permissions: z.array(permissionSchema).default([]),
 });
 

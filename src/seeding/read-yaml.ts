@@ -30,9 +30,25 @@ const SYNTAX_ADVICE: Partial<Record<ErrorCode, string>> = {
   TAG_RESOLVE_FAILED: `a value that begins with "!" is a YAML tag. ${QUOTE_IT}`,
 };
 
+// What comes along when a file is pasted from a page, and the parser would blame on something else.
+const PASTED: [RegExp, string][] = [
+  [/^ *```/m, 'this line is a Markdown fence. Remove it'],
+  [/^[ \t]*\/[/*]/m, 'neither JSON nor YAML has comments of this kind. Remove it, or begin it with "# "'],
+  [
+    /^[ \t-]*("?\w+"?: ?|\w+(?=\u00a0:))?\u00a0/m,
+    'this line has a no-break space. Type a plain space in its place',
+  ],
+];
+
 interface Fault {
   offset: number;
   advice: string;
+}
+
+function pastedFaults(text: string): Fault[] {
+  return PASTED.map(([pattern, advice]) => ({ offset: text.search(pattern), advice })).filter(
+    ({ offset }) => offset >= 0,
+  );
 }
 
 function syntaxFaults(document: Document.Parsed, text: string): Fault[] {
@@ -101,10 +117,14 @@ export function readYaml(file: string, fileText: string): Source[] {
     logLevel: 'error',
   });
 
-  const faults = documents.flatMap((document) => [
-    ...syntaxFaults(document, text),
-    ...(document.errors.length > 0 ? [] : misreadValues(document, text)),
-  ]);
+  const pasted = pastedFaults(text);
+  const faults =
+    pasted.length > 0
+      ? pasted
+      : documents.flatMap((document) => [
+          ...syntaxFaults(document, text),
+          ...(document.errors.length > 0 ? [] : misreadValues(document, text)),
+        ]);
   if (faults.length > 0)
     throw new SeedRefusal(faults.map(({ offset, advice }) => fileMistake(file, advice, lineAt(offset))));
 

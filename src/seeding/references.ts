@@ -20,6 +20,7 @@ export function describeMissing(
   missing: { kind: Kind; id: string },
   known: { kind: Kind; id: string }[],
 ): string {
+  if (/[^\S ]/.test(missing.id)) return 'has a tab or a no-break space. Type a plain space in its place.';
   const candidates = known.filter(({ kind }) => kind === missing.kind).map(({ id }) => id);
   const advice = didYouMean(missing.id, candidates) || ` Declare it in a seed, under ${missing.kind}s.`;
   return `names the ${nameOf(missing)}, which does not exist.${advice}`;
