@@ -1,3 +1,4 @@
+import { normalizeEmail } from '../accounts/email.ts';
 import { redirectWithin, type WebRouter } from '../platform/web/context.ts';
 import { readForm, type Form } from '../platform/web/forms.ts';
 import type { Page } from '../platform/web/pages.ts';
@@ -14,7 +15,7 @@ import { mailboxStep } from './steps/mailbox.ts';
 import { passwordStep } from './steps/password.ts';
 import { recoveryCodesStep } from './steps/recovery-codes.ts';
 import { tenantStep } from './steps/tenant.ts';
-import { WAYS_OUT } from './steps/ways-out.ts';
+import { WAYS_OUT, switchAccount } from './steps/ways-out.ts';
 import { advance, showFlowGone, visitFlow, type Visit } from './visit.ts';
 
 const STEPS: { [Name in PageStep['name']]: StepHandler<StepNamed<Name>> } = {
@@ -39,13 +40,25 @@ async function show(visit: Visit, step: PageStep, refused?: Page['refused']): Pr
 async function act(visit: Visit, name: string, form: Form): Promise<void> {
   const { ctx, flow } = visit;
   if (flow.finished || flow.cancelled) return redirectWithin(ctx, flow.returnTo);
-  const step = await advance(visit);
-  if (step.name === 'done') return redirectWithin(ctx, flow.returnTo);
+  const shownTo = flow.progress?.accountId;
+  let step = await advance(visit);
+  // An old password page must not let the person in as someone other than the account that they typed.
+  if (
+    name === 'password' &&
+    step.name !== 'password' &&
+    normalizeEmail(form.text('email')) !== step.subject.email
+  ) {
+    switchAccount(flow);
+    step = await advance(visit);
+  }
 
-  // A form of another step is a second click or an old tab, and just leads to the current page.
-  const actions = { ...WAYS_OUT, ...handlerOf(step).actions };
-  const problem = Object.hasOwn(actions, name) && (await actions[name]?.(visit, step, form));
-  if (problem) return show(visit, step, { problem, form });
+  // A form of another step or account is a second click or an old tab, and just leads to the current page.
+  if (Object.hasOwn(WAYS_OUT, name)) await WAYS_OUT[name]?.(visit, step, form);
+  else if (step.name === 'password' || (step.name !== 'done' && step.subject.id === shownTo)) {
+    const { actions } = handlerOf(step);
+    const problem = Object.hasOwn(actions, name) && (await actions[name]?.(visit, step, form));
+    if (problem) return show(visit, step, { problem, form });
+  }
   const isOver = flow.cancelled !== undefined || (await advance(visit)).name === 'done';
   redirectWithin(ctx, isOver ? flow.returnTo : flowPath(flow));
 }

@@ -1,15 +1,18 @@
-import type { PageStep } from '../next-step.ts';
+import type { Flow } from '../flow.ts';
+import type { Done, PageStep } from '../next-step.ts';
 import type { Action } from '../step.ts';
 
-/** What a person can do at any step. */
-export const WAYS_OUT: Record<string, Action<PageStep>> = {
+export function switchAccount(flow: Flow): void {
+  flow.pending = flow.progress = undefined;
+  flow.wantsAnotherAccount = true;
+}
+
+/** What a person can do at any step, even once another tab has left none to take. */
+export const WAYS_OUT: Record<string, Action<PageStep | Done>> = {
   cancel({ flow, client }, step) {
     if (client) flow.cancelled = step.name === 'denied' ? step.reason : 'cancelled';
   },
-  'other-account'({ flow }) {
-    flow.pending = flow.progress = undefined;
-    flow.wantsAnotherAccount = true;
-  },
+  'other-account': ({ flow }) => switchAccount(flow),
   'other-tenant'({ flow }) {
     if (flow.progress) flow.progress.tenant = undefined;
   },
