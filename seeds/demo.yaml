@@ -1,0 +1,95 @@
+# The seed of `gatehouse demo`, and an example to copy from. docs/seeding.md lists every key.
+#
+# The demo command makes up each DEMO_ value as it starts. Anywhere else they are unset, which is an
+# error, so these accounts cannot reach a real store by mistake.
+
+# A role is a name with permissions. A permission covers all below it: blog.posts covers blog.posts.edit.
+roles:
+  - name: Content Editor
+    permissions: [blog.posts]
+  - name: Moderator
+    permissions: [forum.moderate]
+  - name: Tenant Admin
+    permissions: [dashboard]
+  - name: Analyst
+    permissions: [dashboard.reports]
+
+# A tenant is an organisation. A person can belong to several, with other roles in each.
+tenants:
+  - { slug: acme, name: Acme Ltd }
+  - { slug: globex, name: Globex }
+
+# A client is an app that people sign in to.
+clients:
+  - client_id: blog
+    name: Blog
+    url: ${DEMO_BLOG_URL}
+    secret: ${DEMO_BLOG_SECRET} # leave it out to have one generated and printed once
+    redirect_uris: ['${DEMO_BLOG_URL}/callback'] # matched exactly
+    post_logout_redirect_uris: ['${DEMO_BLOG_URL}/']
+    backchannel_logout_uri: ${DEMO_BLOG_URL}/backchannel-logout # told whenever a session ends
+    role_map: { Content Editor: editor } # the app sees only the mapped names,
+    default_role: subscriber # or this one when nothing maps
+
+  - client_id: forum
+    name: Forum
+    url: ${DEMO_FORUM_URL}
+    secret: ${DEMO_FORUM_SECRET}
+    redirect_uris: ['${DEMO_FORUM_URL}/callback']
+    post_logout_redirect_uris: ['${DEMO_FORUM_URL}/']
+    backchannel_logout_uri: ${DEMO_FORUM_URL}/backchannel-logout
+    role_map: { Moderator: moderator }
+    default_role: member
+
+  # Without a role_map, an app sees the roles under their own names.
+  - client_id: dashboard
+    name: Dashboard
+    url: ${DEMO_DASHBOARD_URL}
+    secret: ${DEMO_DASHBOARD_SECRET}
+    redirect_uris: ['${DEMO_DASHBOARD_URL}/callback']
+    post_logout_redirect_uris: ['${DEMO_DASHBOARD_URL}/']
+    backchannel_logout_uri: ${DEMO_DASHBOARD_URL}/backchannel-logout
+    tenancy: required # a person with several tenants is asked to choose
+    require_roles: [Tenant Admin, Analyst] # any one of these lets a person in
+
+# Passwords and second factors apply when an account is created. A later seed leaves them alone.
+accounts:
+  # An authenticator app, realm-wide roles, and a different role in each of two tenants.
+  - email: ada@example.com
+    name: Ada Example
+    email_verified: true
+    password: ${DEMO_PASSWORD}
+    totp_secret: ${DEMO_TOTP_SECRET}
+    roles: [Content Editor, Moderator]
+    tenants: { acme: [Tenant Admin], globex: [Analyst] }
+
+  # A password alone. With one tenant there is nothing to choose.
+  - email: ben@example.com
+    name: Ben Example
+    email_verified: true
+    password: ${DEMO_PASSWORD}
+    tenants: { acme: [Analyst] }
+
+  # A code by email at each sign-in.
+  - email: cleo@example.com
+    name: Cleo Example
+    email_verified: true
+    password: ${DEMO_PASSWORD}
+    mfa: email
+    roles: [Moderator]
+    tenants: { globex: [Tenant Admin] }
+
+  # A member of Acme without any role that the dashboard requires.
+  - email: dan@example.com
+    name: Dan Example
+    email_verified: true
+    password: ${DEMO_PASSWORD}
+    tenants: { acme: [] }
+
+  # Needs a second factor and has none, so she sets one up at her first sign-in.
+  - email: eve@example.com
+    name: Eve Example
+    email_verified: true
+    password: ${DEMO_PASSWORD}
+    require_mfa: true
+    tenants: { globex: [Analyst] }
