@@ -7,6 +7,7 @@ import { addAccountCommand } from './account.ts';
 import { addAuditCommand } from './audit.ts';
 import { addClientCommand } from './client.ts';
 import { addDeliveryCommand } from './delivery.ts';
+import { addDemoCommand } from './demo.ts';
 import { addKeyCommand } from './key.ts';
 import { addMigrateCommand } from './migrate.ts';
 import { remark } from './output.ts';
@@ -27,6 +28,7 @@ const program = new Command('gatehouse')
 
 const COMMANDS = [
   addServeCommand,
+  addDemoCommand,
   addSeedCommand,
   addClientCommand,
   addAccountCommand,
