@@ -24,6 +24,8 @@ export interface RunningServer {
 export interface ServerOptions {
   /** How to gather the node's metrics when this process is one of several workers. */
   shareMetrics?: (own: Registry) => () => Promise<string>;
+  /** For a worker: while it starts, the others take its share of the requests. */
+  listensLast?: boolean;
 }
 
 async function drain(server: Server): Promise<void> {
@@ -42,7 +44,7 @@ export async function startServer(
 ): Promise<RunningServer> {
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS, requestTimeout: 30_000 });
   // The port comes first, so that a taken one stops the start before the store is touched.
-  await listen(server, settings.PORT, settings.HOST);
+  if (!options.listensLast) await listen(server, settings.PORT, settings.HOST);
   server.on('request', (_request, response) =>
     response.writeHead(503, { 'Retry-After': '1' }).end('Gatehouse is starting.\n'),
   );
@@ -58,6 +60,7 @@ export async function startServer(
       metrics: options.shareMetrics?.(registry) ?? (() => registry.metrics()),
     }).callback();
     server.removeAllListeners('request').on('request', (request, response) => void handle(request, response));
+    if (options.listensLast) await listen(server, settings.PORT, settings.HOST);
 
     const stopBackground = startBackground(scope);
     return {

@@ -38,8 +38,13 @@ function askPrimaryForMetrics(own: Registry): () => Promise<string> {
 }
 
 export async function runWorker(settings: Settings, log: Log, stopped: Promise<void>): Promise<void> {
+  // A worker gets its port and its connections through this channel, so nothing else keeps it alive.
+  process.channel?.ref();
   try {
-    const server = await startServer(settings, log, { shareMetrics: askPrimaryForMetrics });
+    const server = await startServer(settings, log, {
+      shareMetrics: askPrimaryForMetrics,
+      listensLast: true,
+    });
     process.send?.({ ready: true } satisfies Message);
     await stopped;
     await server.stop();
