@@ -24,7 +24,13 @@ export function createScratch(db: Database, redis: RedisLink | undefined, vault:
   return {
     async create(key, value, ttl) {
       const [name, sealed] = [nameOf(key), seal(key, value)];
-      const answer = await redis?.attempt((client) => client.set(name, sealed, 'EX', ttl, 'NX'));
+      const answer = await redis?.attempt((client) =>
+        client.set(name, sealed, 'EX', ttl, 'NX').catch((error: unknown) => {
+          // A frozen server still carries the write out when it thaws, and then this, which is next in line.
+          client.del(name).catch(() => undefined);
+          throw error;
+        }),
+      );
       if (answer !== undefined) return answer === 'OK';
       const created = await db.first(sql`
         INSERT INTO scratch (key, value, expires_at) VALUES (${name}, ${sealed}, now() + ${seconds(ttl)})
