@@ -36,15 +36,19 @@ export function createCounters(pool: pg.Pool, redis: RedisLink | undefined, vaul
   const nameOf = (key: string): string => vault.mac('counter', key).toString('base64url');
 
   async function ask(
+    key: string,
     call: (store: RateLimiterPostgres | RateLimiterRedis) => Promise<RateLimiterRes | null>,
   ): Promise<Count> {
     const answer = inRedis && (await redis.attempt(() => call(inRedis)));
-    return toCount(answer === undefined ? await call(inPostgres) : answer);
+    if (answer === undefined) return toCount(await call(inPostgres));
+    // What was counted while Redis was away still counts.
+    const [now, earlier] = [toCount(answer), toCount(await inPostgres.get(nameOf(key)))];
+    return { count: now.count + earlier.count, secondsLeft: Math.max(now.secondsLeft, earlier.secondsLeft) };
   }
   return {
     add: (key, windowSeconds) =>
-      ask((store) => store.penalty(nameOf(key), 1, { customDuration: windowSeconds })),
-    peek: (key) => ask((store) => store.get(nameOf(key))),
+      ask(key, (store) => store.penalty(nameOf(key), 1, { customDuration: windowSeconds })),
+    peek: (key) => ask(key, (store) => store.get(nameOf(key))),
   };
 }
 
