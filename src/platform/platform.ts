@@ -15,6 +15,9 @@ import type { Settings } from './settings.ts';
 import { openVault, type Vault } from './vault.ts';
 import { createViews, type RenderView } from './views.ts';
 
+/** After a failover the old connections may lead nowhere, and would hold the pool for many minutes. */
+const SERVER_QUERY_TIMEOUT_MS = 15_000;
+
 export interface Platform {
   settings: Settings;
   log: Log;
@@ -69,7 +72,8 @@ export async function openPlatform(
       url = embedded.url;
     }
 
-    const pool = createPool(url, settings.GATEHOUSE_DATABASE_POOL, log);
+    const queryTimeout = role === 'server' ? SERVER_QUERY_TIMEOUT_MS : undefined;
+    const pool = createPool(url, settings.GATEHOUSE_DATABASE_POOL, log, queryTimeout);
     closers.push(() => pool.end());
     const db = databaseOn(pool);
     await checkReachable(db, url);

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import Router from '@koa/router';
 import { Gauge, Registry } from 'prom-client';
 import { countDeliveries } from '../platform/deliveries.ts';
@@ -9,6 +10,13 @@ export interface Node {
   isDraining(): boolean;
   /** The metrics of all the node's workers. */
   metrics(): Promise<string>;
+}
+
+const PATIENCE_MS = 3000;
+
+/** Undefined if the store fails or is slow: a probe must answer before its caller gives up. */
+function ifAnswered<T>(question: Promise<T>): Promise<T | undefined> {
+  return Promise.race([question.catch(() => undefined), sleep(PATIENCE_MS, undefined, { ref: false })]);
 }
 
 /** Read from the store at each scrape, so that every node reports the same. */
@@ -34,7 +42,7 @@ export function operationsRouter(node: Node, basePath: string): WebRouter {
   router.get(at('/readyz'), async (ctx) => {
     const { db, redis } = ctx.state.scope;
     const [database, pong] = await Promise.all([
-      db.query(sql`SELECT 1`).catch(() => undefined),
+      ifAnswered(db.query(sql`SELECT 1`)),
       redis?.attempt((client) => client.ping()),
     ]);
     const status = node.isDraining() ? 'draining' : database ? 'ok' : 'unavailable';
@@ -51,7 +59,7 @@ export function operationsRouter(node: Node, basePath: string): WebRouter {
       ctx.body = 'Send GATEHOUSE_METRICS_TOKEN as a Bearer token.\n';
       return;
     }
-    ctx.body = (await node.metrics()) + (await queueMetrics(db).catch(() => ''));
+    ctx.body = (await node.metrics()) + ((await ifAnswered(queueMetrics(db))) ?? '');
     ctx.set('Content-Type', Registry.PROMETHEUS_CONTENT_TYPE);
   });
   return router;

@@ -19,11 +19,12 @@ export interface Database {
   connection: pg.Pool | pg.PoolClient;
 }
 
-export function createPool(url: string, size: number, log: Log): pg.Pool {
+export function createPool(url: string, size: number, log: Log, queryTimeoutMs?: number): pg.Pool {
   const pool = new pg.Pool({
     connectionString: url,
     max: size,
     connectionTimeoutMillis: 5000,
+    query_timeout: queryTimeoutMs,
     application_name: 'gatehouse',
   });
   // An unheard 'error' event ends the process. The query that was under way reports its own failure.
@@ -109,11 +110,15 @@ export function isUniqueViolation(error: unknown): boolean {
 
 /** Whether the database is away or full, so that the same request may work later. */
 export function isOutage(error: unknown): boolean {
-  if (/^(08|53|57P|ECONN|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENOTFOUND|EAI_AGAIN)/.test(errorCode(error) ?? ''))
+  if (
+    /^(08|53|57P|ECONN|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|ENOTFOUND|EAI_AGAIN)/.test(
+      errorCode(error) ?? '',
+    )
+  )
     return true;
   // pg gives these no code.
   return (
     error instanceof Error &&
-    /^Connection terminated|^timeout exceeded when|not queryable/.test(error.message)
+    /^Connection terminated|^timeout exceeded when|^Query read timeout|not queryable/.test(error.message)
   );
 }

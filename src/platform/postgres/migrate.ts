@@ -1,8 +1,9 @@
 import { readFile, readdir } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Knex } from 'knex';
 import { Refusal } from '../errors.ts';
 import { packagePath } from '../paths.ts';
-import { lockUntilCommit, sql, type Database } from './database.ts';
+import { sql, type Database } from './database.ts';
 
 const OLDEST_POSTGRES = 15;
 
@@ -63,7 +64,9 @@ async function runKnex(url: string, names: string[]): Promise<void> {
 export async function migrate(db: Database, url: string): Promise<string[]> {
   const shipped = await shippedMigrations();
   return db.transaction(async (tx) => {
-    await lockUntilCommit(tx, 'gatehouse migrations');
+    // Asked again and again, since another node's migration may take longer than one query may.
+    const lock = sql`SELECT 1 WHERE pg_try_advisory_xact_lock(hashtextextended('gatehouse migrations', 0))`;
+    while (!(await tx.first(lock))) await sleep(50);
     const applied = await appliedMigrations(tx);
     const unknown = applied.find((name) => !shipped.includes(name));
     if (unknown) {
