@@ -9,8 +9,8 @@ const MOST_AT_ONCE = 128;
 const MOST_PER_DESTINATION = 8;
 
 export interface JobHandler<Data extends JobData> {
-  /** Throws to have the job tried again. */
-  deliver(job: Job<Data>): Promise<void>;
+  /** Throws to have the job tried again. Resolves to `dropped` if it is no longer worth sending. */
+  deliver(job: Job<Data>): Promise<void | 'dropped'>;
   /** Hears of the last failure, after which nothing is tried. */
   abandoned(job: Job<Data>, reason: string): Promise<void>;
 }
@@ -24,8 +24,9 @@ export function startWorker<Data extends JobData>(
   const running = new Map<Promise<void>, string>();
 
   async function run(job: Job<Data>): Promise<void> {
+    let outcome;
     try {
-      await handler.deliver(job);
+      outcome = (await handler.deliver(job)) ?? 'delivered';
     } catch (error) {
       const reason = describeError(error);
       const isLast = job.retryCount >= job.retryLimit;
@@ -45,7 +46,7 @@ export function startWorker<Data extends JobData>(
       if (isLast) await handler.abandoned(job, reason);
       return;
     }
-    metrics.deliveries.inc({ queue, outcome: 'delivered' });
+    metrics.deliveries.inc({ queue, outcome });
     await jobs.boss.deleteJob(queue, job.id);
   }
 

@@ -39,10 +39,13 @@ export async function queueMail(scope: Scope, mail: Mail, usefulSeconds: number)
   ]);
 }
 
-export async function deliverMail({ settings, vault, log }: Platform, job: Job<MailJob>): Promise<void> {
+export async function deliverMail(
+  { settings, vault, log }: Platform,
+  job: Job<MailJob>,
+): Promise<void | 'dropped'> {
   if (Date.now() > job.data.uselessAfter) {
     log.warn({ delivery: job.id }, 'dropped a mail that could not be sent while it was of use');
-    return;
+    return 'dropped';
   }
   const mail = JSON.parse(vault.open('mail', Buffer.from(job.data.sealed, 'base64'))) as Mail;
   const message = {
