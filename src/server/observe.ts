@@ -4,7 +4,10 @@ const QUIET_ROUTES = new Set(['/healthz', '/readyz', '/metrics', '/assets/:name'
 
 /** The route's pattern. The path itself, like the query, can hold a token. */
 function routeOf(ctx: WebContext): string {
-  return (ctx as { _matchedRoute?: unknown })._matchedRoute?.toString() ?? 'unknown';
+  const route = (ctx as { _matchedRoute?: unknown })._matchedRoute?.toString() ?? 'unknown';
+  // Only the probes' patterns can hold the issuer's path.
+  const { basePath } = ctx.state.scope.realm;
+  return [...QUIET_ROUTES].find((quiet) => basePath + quiet === route) ?? route;
 }
 
 /** One log line and one measurement for each request. */
