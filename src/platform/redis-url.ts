@@ -22,6 +22,7 @@ export function parseRedisUrl(text: string): RedisTarget | undefined {
   const segments = path.split('/').filter(Boolean);
   const name = topology === 'sentinel' ? segments.shift() : undefined;
   if ((topology === 'sentinel' && !name) || !/^\d*$/.test(segments.join('/'))) return undefined;
+  if (topology === 'cluster' && Number(segments[0] ?? 0) !== 0) return undefined;
   try {
     return {
       topology,

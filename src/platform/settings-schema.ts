@@ -49,7 +49,8 @@ const proxiesSchema = z
   .transform((text) => text.split(/[\s,]+/).filter(Boolean))
   .refine((entries) => {
     try {
-      return Boolean(proxyAddress.compile(entries));
+      // A number of hops, which other servers take here, would be read as an address.
+      return !entries.some((entry) => /^\d+$/.test(entry)) && Boolean(proxyAddress.compile(entries));
     } catch {
       return false;
     }
