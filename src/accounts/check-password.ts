@@ -20,7 +20,8 @@ export type PasswordResult =
 
 /** Throttled and audited. An unknown address takes the same path and the same work as a wrong password. */
 export async function checkPassword(scope: Scope, attempt: PasswordAttempt): Promise<PasswordResult> {
-  const email = normalizeEmail(attempt.email) ?? '';
+  // Text that is no address finds no account, and must not share one allowance with everybody else's typos.
+  const email = normalizeEmail(attempt.email) ?? attempt.email;
   const allowances = allowancesFor(scope, email, attempt.knownDevice);
   const [account, waitAtStart] = await Promise.all([
     findPassword(scope, email),
