@@ -1,3 +1,4 @@
+import { audit } from '../../audit/events.ts';
 import type { Flow } from '../flow.ts';
 import type { Done, PageStep } from '../next-step.ts';
 import type { Action } from '../step.ts';
@@ -9,7 +10,11 @@ export function switchAccount(flow: Flow): void {
 
 /** What a person can do at any step, even once another tab has left none to take. */
 export const WAYS_OUT: Record<string, Action<PageStep | Done>> = {
-  cancel({ flow, client }, step) {
+  async cancel({ scope, flow, client, session }, step) {
+    if (step.name === 'consent') {
+      const about = { accountId: step.subject.id, clientId: step.client.id, sessionId: session?.id };
+      await audit(scope, { ...about, type: 'access.refused', reason: 'consent_declined' });
+    }
     if (client) flow.cancelled = step.name === 'denied' ? step.reason : 'cancelled';
   },
   'other-account': ({ flow }) => switchAccount(flow),
