@@ -13,6 +13,7 @@ import { setScopeAside } from './scopes.ts';
 /** The endpoints that apps call directly. */
 
 const DISCOVERY = ['/.well-known/openid-configuration', '/.well-known/oauth-authorization-server'];
+const LONGEST_CAUSE = 500;
 
 type Prepare = (exchange: Exchange, parameters: URLSearchParams) => void;
 
@@ -42,6 +43,11 @@ function explainInvalidGrant({ ctx, error, refusal }: Exchange): void {
   Object.assign(ctx.body as object, { error_description: error.error_detail });
 }
 
+/** A cause may quote a JWT's header, which can be long and hold what PostgreSQL cannot. */
+function storable(cause: string | undefined): string | undefined {
+  return cause?.slice(0, LONGEST_CAUSE).replaceAll('\0', '').toWellFormed();
+}
+
 async function auditTokenRequest({ ctx, scope, error, refusal, grant }: Exchange): Promise<void> {
   const { client, params, entities } = ctx.oidc;
   if (!client) return;
@@ -51,7 +57,7 @@ async function auditTokenRequest({ ctx, scope, error, refusal, grant }: Exchange
       ...about,
       type: 'token.refused',
       reason: refusal ?? error.error,
-      details: { cause: error.error_detail ?? error.error_description },
+      details: { cause: storable(error.error_detail ?? error.error_description) },
     });
   } else if (grant) {
     const details = {

@@ -52,6 +52,8 @@ export function currentExchange(): Exchange {
 }
 
 export async function loadClient({ scope, clients }: Exchange, id: string): Promise<Client | undefined> {
+  // An id can come from inside a JWT, past the check of parameters, and PostgreSQL can hold no NUL.
+  if (id.includes('\0')) return undefined;
   if (!clients.has(id)) clients.set(id, await findClient(scope, id));
   return clients.get(id);
 }
