@@ -11,12 +11,18 @@ import { ROUTES } from './configuration.ts';
 import type { RunEngine } from './engine.ts';
 import { openExchange, type Exchange } from './exchange.ts';
 import { noteRedirectMismatch } from './redirect-mismatch.ts';
+import { withRegisteredQuery } from './registered-query.ts';
 import { setScopeAside } from './scopes.ts';
 
 /** The endpoints that browsers are sent to. */
 
 function detailOf(error: errors.OIDCProviderError): string {
   return [error.error, error.error_description].filter(Boolean).join(': ');
+}
+
+function keepRegisteredQuery({ ctx }: Exchange): void {
+  const [target, uri] = [ctx.response.get('location'), ctx.oidc.params?.redirect_uri];
+  if (target && typeof uri === 'string') ctx.redirect(withRegisteredQuery(target, uri));
 }
 
 /** The engine has answered already if it could safely send the error to the app. */
@@ -51,7 +57,7 @@ async function answerLogout({ ctx, scope, session, error }: Exchange): Promise<v
   const target = uri === undefined ? undefined : new URL(uri);
   if (state !== undefined) target?.searchParams.set('state', state);
   await offerSignOut(ctx, session, {
-    target: target?.href,
+    target: target && withRegisteredQuery(target.href, uri ?? ''),
     provenSessionId: ctx.oidc.entities.IdTokenHint?.payload.sid as string | undefined,
   });
 }
@@ -63,6 +69,7 @@ export function addFrontChannelRoutes(router: WebRouter, runEngine: RunEngine): 
     ctx.querystring = parameters.toString();
     const exchange = openExchange(ctx, { session: await currentSession(ctx) });
     await runEngine(exchange);
+    keepRegisteredQuery(exchange);
     await explainRefusal(exchange);
   });
 
@@ -70,6 +77,7 @@ export function addFrontChannelRoutes(router: WebRouter, runEngine: RunEngine): 
     visitFlow(ctx, ctx.params.uid ?? '', async ({ flow, session }) => {
       const exchange = openExchange(ctx, { flow, session });
       await runEngine(exchange);
+      keepRegisteredQuery(exchange);
       await explainRefusal(exchange);
     }),
   );
