@@ -27,11 +27,7 @@ export const interactionAdapter: Partial<Adapter> = {
 
   destroy() {
     const { flow } = currentExchange();
-    if (flow) {
-      finishFlow(flow);
-      // This visit spends the pushed request; a second click must not trip over that.
-      flow.interaction = { ...flow.interaction, parJti: undefined };
-    }
+    if (flow) finishFlow(flow);
     return Promise.resolve();
   },
 };

@@ -25,10 +25,12 @@ export const pushedRequestAdapter: Partial<Adapter> = {
     return { ...payload, jti: id, consumed: await isSpent(scope, 'pushed request', id) };
   },
   async consume(id) {
-    const { scope } = currentExchange();
+    const { scope, flow } = currentExchange();
     if (!(await spendId(scope, 'pushed request', id, secondsFromNow(keptSeconds(scope))))) {
       throw new errors.InvalidRequestUri('request_uri is invalid, expired, or was already used');
     }
+    // The flow that spent it may come back, after a second click. Any other flow stays refused.
+    if (flow) flow.interaction = { ...flow.interaction, parJti: undefined };
   },
 };
 
