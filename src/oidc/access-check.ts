@@ -47,6 +47,9 @@ function silentFailure(step: Step): Error {
 async function needsInteraction(): Promise<boolean> {
   const exchange = currentExchange();
   const { ctx, scope, session, flow } = exchange;
+  // The engine checks only on the first visit, and the client may have changed since.
+  if (!ctx.oidc.client?.redirectUriAllowed(ctx.oidc.params?.redirect_uri as string))
+    throw new errors.InvalidRedirectUri();
   const request = (exchange.request = flow?.request ?? accessRequestOf(ctx));
   const step = await nextStep(scope, {
     request,
