@@ -1,3 +1,4 @@
+import { decodeProtectedHeader } from 'jose';
 import type Provider from 'oidc-provider';
 import { acceptsSecret } from '../clients/secrets.ts';
 import { epochSeconds } from '../platform/duration.ts';
@@ -35,6 +36,15 @@ function compareClientSecret(this: { clientId: string }, sent: string): boolean 
   return readings.some((secret) => acceptsSecret(scope, ownClient(this), secret));
 }
 
+/** The engine would take any token that we signed for the client as an `id_token_hint`, a logout token too. */
+function refuseOtherHints({ IdToken }: Provider): void {
+  const validate = IdToken.validate.bind(IdToken);
+  IdToken.validate = (jwt, client) =>
+    [undefined, 'JWT'].includes(decodeProtectedHeader(jwt).typ)
+      ? validate(jwt, client)
+      : Promise.reject(new Error('the token is no ID token'));
+}
+
 export function applyOverrides(provider: Provider): void {
   const internals = provider as unknown as Internals;
   // URLs come from the issuer, never from the Host header.
@@ -49,6 +59,7 @@ export function applyOverrides(provider: Provider): void {
       return nextRefreshToken ?? newRefreshToken(scope);
     },
   });
+  refuseOtherHints(provider);
   Object.assign(provider.ReplayDetection, {
     unique: (issuer: string, id: string, expiresAt: number) =>
       isFirstUse(currentExchange(), issuer, id, expiresAt),
