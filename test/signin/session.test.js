@@ -174,7 +174,8 @@ describe('the sign-out page', () => {
   test('confirming ends this device, its tokens and any copy of its cookie', async () => {
     const { account, here, page, states } = await onTwoDevices();
     const cookie = String(await here.browser.cookie('.session'));
-    for (const _click of [1, 2]) expect((await page.click('Sign out')).heading).toBe('You are signed out');
+    for (let clicks = 0; clicks < 2; clicks += 1)
+      expect((await page.click('Sign out')).heading).toBe('You are signed out');
     expect(await here.browser.cookie('.session')).toBeUndefined();
     await here.browser.jar.setCookie(cookie, server.issuer);
 
