@@ -1,10 +1,17 @@
 CREATE TABLE realms (
   id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
   slug text NOT NULL UNIQUE,
-  name text NOT NULL,
+  config jsonb NOT NULL DEFAULT '{}',
   created_at timestamptz NOT NULL DEFAULT now()
 );
-INSERT INTO realms (slug, name) VALUES ('default', 'Gatehouse');
+INSERT INTO realms (slug) VALUES ('default');
+
+CREATE TABLE logos (
+  realm_id integer NOT NULL REFERENCES realms,
+  id text NOT NULL,
+  content bytea NOT NULL,
+  PRIMARY KEY (realm_id, id)
+);
 
 -- The one data key, encrypted with GATEHOUSE_SECRET.
 CREATE TABLE vault (
@@ -38,9 +45,14 @@ CREATE TABLE accounts (
   email text NOT NULL,
   email_verified boolean NOT NULL DEFAULT false,
   password_hash text,
+  must_change_password boolean NOT NULL DEFAULT false,
+  -- Goes up with a new password or address, which voids reset links and sign-ins in progress.
+  credentials_version integer NOT NULL DEFAULT 0,
   name text,
   username text,
   phone text,
+  -- Set or confirmed by an admin. People can type any number.
+  phone_confirmed boolean NOT NULL DEFAULT false,
   locale text,
   zoneinfo text,
   require_mfa mfa_requirement NOT NULL DEFAULT 'none',
@@ -68,6 +80,7 @@ CREATE TABLE tenants (
   slug text NOT NULL,
   name text NOT NULL,
   domain text,
+  branding jsonb,
   require_mfa mfa_requirement NOT NULL,
   disabled_by author,
   created_by author NOT NULL,
@@ -133,6 +146,92 @@ CREATE TABLE factors (
   last_step bigint NOT NULL DEFAULT 0,
   created_at timestamptz NOT NULL DEFAULT now(),
   PRIMARY KEY (account_id, kind),
+  FOREIGN KEY (realm_id, account_id) REFERENCES accounts (realm_id, id) ON DELETE CASCADE
+);
+
+CREATE TABLE passkeys (
+  realm_id integer NOT NULL,
+  id text NOT NULL,
+  account_id uuid NOT NULL,
+  name text NOT NULL,
+  public_key bytea NOT NULL,
+  counter bigint NOT NULL,
+  transports text[] NOT NULL,
+  created_at timestamptz NOT NULL DEFAULT now(),
+  last_used_at timestamptz,
+  PRIMARY KEY (realm_id, id),
+  FOREIGN KEY (realm_id, account_id) REFERENCES accounts (realm_id, id) ON DELETE CASCADE
+);
+CREATE INDEX passkeys_account ON passkeys (account_id);
+
+CREATE TABLE trusted_browsers (
+  id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
+  realm_id integer NOT NULL,
+  account_id uuid NOT NULL,
+  token_digest bytea NOT NULL,
+  -- The browser's latest session: revoking that device withdraws the trust too.
+  session_id uuid NOT NULL,
+  user_agent text,
+  created_at timestamptz NOT NULL DEFAULT now(),
+  FOREIGN KEY (realm_id, account_id) REFERENCES accounts (realm_id, id) ON DELETE CASCADE
+);
+CREATE INDEX trusted_browsers_account ON trusted_browsers (account_id);
+
+-- Codes for an address that no account has proved yet. Rows stay for a day, which bounds the mail to it.
+CREATE TABLE address_codes (
+  realm_id integer NOT NULL REFERENCES realms,
+  email text NOT NULL,
+  claim_digest bytea NOT NULL,
+  digest bytea NOT NULL,
+  failures integer NOT NULL DEFAULT 0,
+  created_at timestamptz NOT NULL DEFAULT clock_timestamp(),
+  expires_at timestamptz NOT NULL
+);
+CREATE INDEX address_codes_email ON address_codes (realm_id, email);
+CREATE INDEX address_codes_claim ON address_codes (claim_digest);
+
+-- Rows stay for a day too.
+CREATE TABLE reset_links (
+  digest bytea PRIMARY KEY,
+  realm_id integer NOT NULL,
+  account_id uuid NOT NULL,
+  credentials_version integer NOT NULL,
+  created_at timestamptz NOT NULL DEFAULT now(),
+  expires_at timestamptz NOT NULL,
+  FOREIGN KEY (realm_id, account_id) REFERENCES accounts (realm_id, id) ON DELETE CASCADE
+);
+CREATE INDEX reset_links_account ON reset_links (account_id);
+
+CREATE TABLE invitations (
+  id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
+  realm_id integer NOT NULL REFERENCES realms,
+  email text NOT NULL,
+  token_digest bytea NOT NULL UNIQUE,
+  -- With a tenant, the roles are held in it.
+  tenant_id integer,
+  role_ids integer[] NOT NULL,
+  client_id text,
+  created_at timestamptz NOT NULL DEFAULT now(),
+  expires_at timestamptz NOT NULL,
+  UNIQUE NULLS NOT DISTINCT (realm_id, email, tenant_id),
+  FOREIGN KEY (realm_id, tenant_id) REFERENCES tenants (realm_id, id) ON DELETE CASCADE
+);
+
+CREATE TABLE personal_tokens (
+  id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
+  realm_id integer NOT NULL,
+  account_id uuid NOT NULL,
+  name text NOT NULL,
+  digest bytea NOT NULL UNIQUE,
+  fields text[] NOT NULL,
+  permissions text[] NOT NULL,
+  -- No foreign key, as for a grant.
+  tenant_id integer,
+  methods text[] NOT NULL,
+  created_at timestamptz NOT NULL DEFAULT now(),
+  last_used_at timestamptz,
+  expires_at timestamptz NOT NULL,
+  UNIQUE (account_id, name),
   FOREIGN KEY (realm_id, account_id) REFERENCES accounts (realm_id, id) ON DELETE CASCADE
 );
 
@@ -214,6 +313,7 @@ CREATE TABLE grants (
   FOREIGN KEY (realm_id, client_id) REFERENCES clients ON DELETE CASCADE
 );
 CREATE INDEX grants_session ON grants (session_id);
+CREATE INDEX grants_account ON grants (account_id);
 CREATE INDEX grants_expiry ON grants (expires_at);
 
 -- Opaque access tokens. One whose grant is gone is dead, and waits for the sweep.

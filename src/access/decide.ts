@@ -1,3 +1,4 @@
+import { hasStrongFactor } from '../factors/store.ts';
 import { toMfaRequirement, type MfaRequirement } from '../platform/fields.ts';
 import { chooseTenant, holdsRequiredRole } from './choose-tenant.ts';
 import { claimsFor, type Claims } from './claims.ts';
@@ -18,17 +19,24 @@ function demand(requirement: MfaRequirement, methods: readonly Method[]): Object
   return { outcome: 'step', reason: 'second_factor', requirement };
 }
 
+/** A sensitive change takes the account's best factor, proved now: a weaker one must not be able to remove it. */
+function checkOwnFactor({ subject, methods, occasion }: Question): Objection | undefined {
+  const own = strictest(subject.requireMfa, subject.factors.length > 0 ? 'any' : 'none');
+  if (occasion !== 'sensitive') return demand(own, methods);
+  const proved = methods.filter((method) => method !== 'trusted_browser');
+  return demand(hasStrongFactor(subject.factors) ? 'strong' : own, proved);
+}
+
 /** What an account must satisfy to have a session. Nothing about apps or tenants is told before this. */
-function checkAccount({ subject, methods, requireVerifiedEmail }: Question): Objection | undefined {
+function checkAccount(question: Question): Objection | undefined {
+  const { subject, requireVerifiedEmail, occasion } = question;
   if (subject.disabledBy) return deny('account_disabled');
-  const ownFactor = demand(
-    strictest(subject.requireMfa, subject.factors.length > 0 ? 'any' : 'none'),
-    methods,
-  );
+  const ownFactor = checkOwnFactor(question);
   if (ownFactor) return ownFactor;
   // Apps trust the address that we send, and would hand over whichever account has it.
-  return requireVerifiedEmail && !subject.emailVerified
-    ? { outcome: 'step', reason: 'unverified_email' }
+  if (requireVerifiedEmail && !subject.emailVerified) return { outcome: 'step', reason: 'unverified_email' };
+  return occasion === 'sign_in' && subject.mustChangePassword
+    ? { outcome: 'step', reason: 'password_change' }
     : undefined;
 }
 

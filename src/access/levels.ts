@@ -2,9 +2,10 @@ import type { CodeMethod } from '../factors/store.ts';
 import type { MfaRequirement } from '../platform/fields.ts';
 
 /** Something that a person has proved. */
-export type Method = 'password' | CodeMethod;
+export type Method = 'password' | CodeMethod | 'passkey' | 'trusted_browser';
 
 const LEVELS: readonly MfaRequirement[] = ['none', 'any', 'strong'];
+const STRONG_METHODS: readonly Method[] = ['totp', 'passkey', 'recovery_code'];
 
 export const ACR_VALUES: Record<MfaRequirement, string> = {
   none: 'urn:gatehouse:acr:password',
@@ -12,18 +13,20 @@ export const ACR_VALUES: Record<MfaRequirement, string> = {
   strong: 'urn:gatehouse:acr:strong',
 };
 
-// RFC 8176, which has no names for the last two kinds of code.
+// RFC 8176, and names of our own where it has none.
 const AMR_VALUES: Record<Method, string[]> = {
   password: ['pwd'],
   totp: ['otp'],
   email: ['otp', 'email'],
   recovery_code: ['otp', 'recovery'],
+  passkey: ['passkey', 'user'],
+  trusted_browser: ['trusted_browser'],
 };
 
-/** The highest requirement that these methods meet. A mailbox is not strong: it often opens with a password too. */
+/** The highest requirement that these methods meet. A passkey on its own has checked a PIN or a fingerprint. */
 export function levelOf(methods: readonly Method[]): MfaRequirement {
-  if (methods.includes('totp') || methods.includes('recovery_code')) return 'strong';
-  return methods.includes('email') ? 'any' : 'none';
+  if (methods.some((method) => STRONG_METHODS.includes(method))) return 'strong';
+  return methods.includes('email') || methods.includes('trusted_browser') ? 'any' : 'none';
 }
 
 export function meets(level: MfaRequirement, requirement: MfaRequirement): boolean {

@@ -15,6 +15,8 @@ export interface Question {
   subject: Subject;
   methods: readonly Method[];
   requireVerifiedEmail: boolean;
+  /** `sign_in` is about to start a session; `sensitive` is about to change how the account is entered. */
+  occasion?: 'sign_in' | 'sensitive';
   /** Without it, the question is whether the account may have a session at all. */
   app?: {
     client: Pick<Client, 'id' | 'config' | 'disabledBy'>;
@@ -36,6 +38,7 @@ export type DenyReason =
 export type Objection =
   | { outcome: 'deny'; reason: DenyReason }
   | { outcome: 'step'; reason: 'unverified_email' }
+  | { outcome: 'step'; reason: 'password_change' }
   | { outcome: 'step'; reason: 'second_factor'; requirement: 'any' | 'strong' }
   | { outcome: 'step'; reason: 'choose_tenant'; choices: Membership[] };
 

@@ -10,6 +10,7 @@ export const REASONS: Record<Objection['reason'], string> = {
   wrong_tenant: 'the client is not for this tenant',
   missing_role: 'the account has none of the roles that the client requires',
   unverified_email: 'the email address is not verified',
+  password_change: 'the password has to be changed',
   second_factor: 'a second factor is required',
   choose_tenant: 'a tenant has to be chosen',
 };

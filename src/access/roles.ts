@@ -1,5 +1,7 @@
 import { audit } from '../audit/events.ts';
+import { Refusal } from '../platform/errors.ts';
 import type { Author } from '../platform/fields.ts';
+import { didYouMean } from '../platform/nearest.ts';
 import { sql } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 
@@ -39,5 +41,19 @@ export function removeRole(scope: Scope, role: Role): Promise<void> {
   return transaction(scope, async (tx) => {
     await tx.db.query(sql`DELETE FROM roles WHERE realm_id = ${tx.realm.id} AND id = ${role.id}`);
     await audit(tx, { type: 'role.removed', details: { role: role.name } });
+  });
+}
+
+export async function requireRoles(scope: Scope, names: string[]): Promise<Role[]> {
+  const roles = await listRoles(scope);
+  return names.map((name) => {
+    const role = roles.find((known) => known.name === name.normalize('NFC'));
+    if (role) return role;
+    throw new Refusal(
+      `There is no role "${name}".${didYouMean(
+        name,
+        roles.map((known) => known.name),
+      )}`,
+    );
   });
 }

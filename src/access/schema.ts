@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { normalizeDomain } from '../accounts/email.ts';
+import { brandingSchema } from '../platform/branding.ts';
 import { flagSchema, labelSchema, requireMfaSchema, slugSchema } from '../platform/fields.ts';
 
 export const permissionSchema = z
@@ -19,14 +20,16 @@ export const roleSchema = z.strictObject({
   permissions: z.array(permissionSchema).default([]),
 });
 
+export const domainSchema = z
+  .string()
+  .refine(normalizeDomain, 'must be a host name, such as acme.example.com')
+  .transform((text) => normalizeDomain(text) ?? text);
+
 export const tenantSchema = z.strictObject({
   slug: slugSchema,
   name: labelSchema.optional(),
-  domain: z
-    .string()
-    .refine(normalizeDomain, 'must be a host name, such as acme.example.com')
-    .transform(normalizeDomain)
-    .optional(),
+  domain: domainSchema.optional(),
+  branding: brandingSchema.optional(),
   require_mfa: requireMfaSchema.default(false),
   active: flagSchema.optional(),
 });

@@ -1,5 +1,6 @@
 import { changedFields } from '../audit/changes.ts';
 import { audit } from '../audit/events.ts';
+import type { Branding } from '../platform/branding.ts';
 import { Refusal } from '../platform/errors.ts';
 import type { Author, MfaRequirement } from '../platform/fields.ts';
 import { didYouMean } from '../platform/nearest.ts';
@@ -9,6 +10,7 @@ import { transaction, type Scope } from '../platform/scope.ts';
 export interface TenantDetails {
   name: string;
   domain: string | null;
+  branding: Branding | null;
   requireMfa: MfaRequirement;
 }
 
@@ -19,16 +21,18 @@ export interface Tenant extends TenantDetails {
   createdBy: Author;
 }
 
-const COLUMNS = sql`id, slug, name, domain, require_mfa, disabled_by, created_by`;
+const COLUMNS = sql`id, slug, name, domain, branding, require_mfa, disabled_by, created_by`;
 
 export function listTenants({ db, realm }: Scope): Promise<Tenant[]> {
   return db.query(sql`SELECT ${COLUMNS} FROM tenants WHERE realm_id = ${realm.id} ORDER BY slug`);
 }
 
+export function findTenant({ db, realm }: Scope, slug: string): Promise<Tenant | undefined> {
+  return db.first(sql`SELECT ${COLUMNS} FROM tenants WHERE realm_id = ${realm.id} AND slug = ${slug}`);
+}
+
 export async function requireTenant(scope: Scope, slug: string): Promise<Tenant> {
-  const tenant = await scope.db.first<Tenant>(
-    sql`SELECT ${COLUMNS} FROM tenants WHERE realm_id = ${scope.realm.id} AND slug = ${slug}`,
-  );
+  const tenant = await findTenant(scope, slug);
   if (tenant) return tenant;
   const slugs = (await listTenants(scope)).map((known) => known.slug);
   throw new Refusal(`There is no tenant "${slug}".${didYouMean(slug, slugs)}`);
@@ -42,8 +46,8 @@ export function createTenant(
 ): Promise<Tenant> {
   return transaction(scope, async (tx) => {
     const tenant = await tx.db.one<Tenant>(sql`
-      INSERT INTO tenants (realm_id, slug, name, domain, require_mfa, created_by)
-      VALUES (${tx.realm.id}, ${slug}, ${details.name}, ${details.domain}, ${details.requireMfa}, ${by}) RETURNING ${COLUMNS}`);
+      INSERT INTO tenants (realm_id, slug, name, domain, branding, require_mfa, created_by)
+      VALUES (${tx.realm.id}, ${slug}, ${details.name}, ${details.domain}, ${details.branding}, ${details.requireMfa}, ${by}) RETURNING ${COLUMNS}`);
     await audit(tx, {
       type: 'tenant.created',
       details: { tenant: slug, changes: changedFields({}, details) },
@@ -55,7 +59,8 @@ export function createTenant(
 export function updateTenant(scope: Scope, tenant: Tenant, details: TenantDetails): Promise<void> {
   return transaction(scope, async (tx) => {
     await tx.db.query(sql`
-      UPDATE tenants SET name = ${details.name}, domain = ${details.domain}, require_mfa = ${details.requireMfa}
+      UPDATE tenants SET name = ${details.name}, domain = ${details.domain}, branding = ${details.branding},
+        require_mfa = ${details.requireMfa}
       WHERE realm_id = ${tx.realm.id} AND id = ${tenant.id}`);
     const changes = changedFields(tenant, { ...tenant, ...details });
     await audit(tx, { type: 'tenant.updated', details: { tenant: tenant.slug, changes } });

@@ -10,11 +10,11 @@ export interface PasswordAttempt {
   password: string;
   clientId?: string;
   /** Identifies a browser that has signed in to this account before. */
-  knownDevice?: string;
+  knownDevice?: (account: { id: string; credentialsVersion: number }) => string | undefined;
 }
 
 export type PasswordResult =
-  | { outcome: 'right'; accountId: string }
+  | { outcome: 'right'; accountId: string; credentialsVersion: number }
   | { outcome: 'wrong' }
   | { outcome: 'throttled'; waitSeconds: number };
 
@@ -22,11 +22,9 @@ export type PasswordResult =
 export async function checkPassword(scope: Scope, attempt: PasswordAttempt): Promise<PasswordResult> {
   // Text that is no address finds no account, and must not share one allowance with everybody else's typos.
   const email = normalizeEmail(attempt.email) ?? attempt.email;
-  const allowances = allowancesFor(scope, email, attempt.knownDevice);
-  const [account, waitAtStart] = await Promise.all([
-    findPassword(scope, email),
-    secondsToWait(scope, allowances),
-  ]);
+  const account = await findPassword(scope, email);
+  const allowances = allowancesFor(scope, email, account && attempt.knownDevice?.(account));
+  const waitAtStart = await secondsToWait(scope, allowances);
 
   async function refuse(waitSeconds: number): Promise<PasswordResult> {
     const reason = waitSeconds > 0 ? 'throttled' : account ? 'wrong_password' : 'unknown_account';
@@ -51,5 +49,5 @@ export async function checkPassword(scope: Scope, attempt: PasswordAttempt): Pro
   if (needsRehash(account.passwordHash)) {
     await upgradePasswordHash(scope, account.id, account.passwordHash, await hashPassword(attempt.password));
   }
-  return { outcome: 'right', accountId: account.id };
+  return { outcome: 'right', accountId: account.id, credentialsVersion: account.credentialsVersion };
 }

@@ -1,3 +1,4 @@
+import { parsePhoneNumberFromString } from 'libphonenumber-js/min';
 import { z } from 'zod';
 import { labelSchema } from '../platform/fields.ts';
 import { normalizeEmail } from './email.ts';
@@ -19,6 +20,16 @@ function normalizedBy(
   });
 }
 
+/** E.164. It must have its country code, and a length that the country uses. */
+function normalizePhone(typed: string): string | undefined {
+  const text = typed
+    .normalize('NFKC')
+    .replace(/\p{Cf}/gu, '')
+    .trim();
+  const phone = parsePhoneNumberFromString(text, { extract: false });
+  return phone?.isPossible() && !phone.ext ? phone.number : undefined;
+}
+
 export const emailSchema = normalizedBy(normalizeEmail, 'must be an email address, such as ada@example.com');
 
 export const profileSchema = z.strictObject({
@@ -28,7 +39,7 @@ export const profileSchema = z.strictObject({
     .regex(/^[A-Za-z0-9][\w.-]{0,63}$/, 'must begin with a letter or digit and hold only those and ".-_"')
     .optional(),
   phone: normalizedBy(
-    (text) => /^\+[1-9]\d{6,14}$/.exec(text.replace(/[\s().-]/g, ''))?.[0],
+    normalizePhone,
     'must be a number with its country code, such as +14155550123',
   ).optional(),
   locale: normalizedBy(

@@ -19,6 +19,10 @@ export interface AccountDetails {
 export interface Account extends AccountDetails {
   id: string;
   email: string;
+  hasPassword: boolean;
+  mustChangePassword: boolean;
+  credentialsVersion: number;
+  phoneConfirmed: boolean;
   disabledBy: Author | null;
   createdBy: Author;
 }
@@ -33,7 +37,8 @@ export const BLANK_DETAILS: AccountDetails = {
   requireMfa: 'none',
 };
 
-export const ACCOUNT_COLUMNS = sql`id, email, email_verified, name, username, phone, locale, zoneinfo, require_mfa, disabled_by, created_by`;
+export const ACCOUNT_COLUMNS = sql`id, email, email_verified, name, username, phone, locale, zoneinfo, require_mfa, disabled_by, created_by,
+  password_hash IS NOT NULL AS has_password, must_change_password, credentials_version, phone_confirmed`;
 
 /** `emails` are normalized. */
 export function findAccountsByEmail({ db, realm }: Scope, emails: string[]): Promise<Account[]> {
@@ -64,9 +69,9 @@ export async function requireAccount(scope: Scope, typedEmail: string): Promise<
 export function findPassword(
   { db, realm }: Scope,
   email: string,
-): Promise<{ id: string; passwordHash: string | null } | undefined> {
+): Promise<{ id: string; passwordHash: string | null; credentialsVersion: number } | undefined> {
   return db.first(
-    sql`SELECT id, password_hash FROM accounts WHERE realm_id = ${realm.id} AND email = ${email}`,
+    sql`SELECT id, password_hash, credentials_version FROM accounts WHERE realm_id = ${realm.id} AND email = ${email}`,
   );
 }
 
@@ -96,9 +101,11 @@ export function createAccount(
 ): Promise<Account> {
   return transaction(scope, async (tx) => {
     const created = await tx.db.first<Account>(sql`
-      INSERT INTO accounts (realm_id, email, email_verified, password_hash, name, username, phone, locale, zoneinfo, require_mfa, created_by)
+      INSERT INTO accounts (realm_id, email, email_verified, password_hash, name, username, phone, locale, zoneinfo, require_mfa,
+        phone_confirmed, created_by)
       VALUES (${tx.realm.id}, ${account.email}, ${account.emailVerified}, ${account.passwordHash}, ${account.name},
-        ${account.username}, ${account.phone}, ${account.locale}, ${account.zoneinfo}, ${account.requireMfa}, ${by})
+        ${account.username}, ${account.phone}, ${account.locale}, ${account.zoneinfo}, ${account.requireMfa},
+        ${account.phone !== null && by !== 'person'}, ${by})
       ON CONFLICT DO NOTHING RETURNING ${ACCOUNT_COLUMNS}`);
     if (!created)
       throw new Refusal(`The address or the username of ${account.email} belongs to another account.`);
@@ -107,14 +114,21 @@ export function createAccount(
   });
 }
 
-export function updateAccount(scope: Scope, id: string, changes: Partial<AccountDetails>): Promise<void> {
+export function updateAccount(
+  scope: Scope,
+  id: string,
+  changes: Partial<AccountDetails>,
+  by: Author,
+): Promise<void> {
   return transaction(scope, async (tx) => {
     const before = await lockAccount(tx, id);
     if (!before) throw new Refusal('The account no longer exists.');
     const after = { ...before, ...changes };
+    if (after.phone !== before.phone) after.phoneConfirmed = after.phone !== null && by !== 'person';
     await tx.db.query(sql`
       UPDATE accounts SET email_verified = ${after.emailVerified}, name = ${after.name}, username = ${after.username},
-        phone = ${after.phone}, locale = ${after.locale}, zoneinfo = ${after.zoneinfo}, require_mfa = ${after.requireMfa}
+        phone = ${after.phone}, locale = ${after.locale}, zoneinfo = ${after.zoneinfo}, require_mfa = ${after.requireMfa},
+        phone_confirmed = ${after.phoneConfirmed}
       WHERE id = ${id}`);
     await audit(tx, {
       type: 'account.updated',
@@ -140,4 +154,9 @@ export async function markAccountDisabled(
   by: Author | null,
 ): Promise<void> {
   await db.query(sql`UPDATE accounts SET disabled_by = ${by} WHERE realm_id = ${realm.id} AND id = ${id}`);
+}
+
+/** Only the row. To delete an account, call `deleteAccount`, which first ends its sessions. */
+export async function removeAccountRow({ db, realm }: Scope, id: string): Promise<void> {
+  await db.query(sql`DELETE FROM accounts WHERE realm_id = ${realm.id} AND id = ${id}`);
 }

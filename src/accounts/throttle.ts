@@ -1,12 +1,17 @@
 import { networkOf } from '../platform/addresses.ts';
 import { MINUTE } from '../platform/duration.ts';
-import type { Scope } from '../platform/scope.ts';
+import type { Origin, Scope } from '../platform/scope.ts';
 
 const WINDOW_SECONDS = 15 * MINUTE;
 
 export interface Allowance {
   key: string;
   failures: number;
+}
+
+// One IPv6 customer has a whole /64.
+function sourceOf({ address }: Origin): string {
+  return address ? networkOf(address, { ipv4: 32, ipv6: 64 }) : 'unknown';
 }
 
 /**
@@ -20,11 +25,12 @@ export function allowancesFor(
 ): Allowance[] {
   const failures = settings.GATEHOUSE_FAILURES_PER_ACCOUNT;
   if (knownDevice) return [{ key: `password device ${knownDevice}`, failures }];
-  // One IPv6 customer has a whole /64.
-  const source = origin.address ? networkOf(origin.address, { ipv4: 32, ipv6: 64 }) : 'unknown';
   return [
     { key: `password account ${realm.id} ${email}`, failures },
-    { key: `password source ${realm.id} ${source}`, failures: settings.GATEHOUSE_FAILURES_PER_SOURCE },
+    {
+      key: `password source ${realm.id} ${sourceOf(origin)}`,
+      failures: settings.GATEHOUSE_FAILURES_PER_SOURCE,
+    },
   ];
 }
 
@@ -44,4 +50,12 @@ export async function chargeFailure({ counters }: Scope, allowances: Allowance[]
     return count > failures ? Math.max(1, secondsLeft) : 0;
   });
   return Math.max(...(await Promise.all(waits)));
+}
+
+/** For forms that mail an address which the caller has not proved. Resolves to the seconds to wait, or to 0. */
+export function chargeMailRequest(scope: Scope): Promise<number> {
+  const { realm, origin, settings } = scope;
+  return chargeFailure(scope, [
+    { key: `mail source ${realm.id} ${sourceOf(origin)}`, failures: settings.GATEHOUSE_FAILURES_PER_SOURCE },
+  ]);
 }

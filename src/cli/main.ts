@@ -8,6 +8,7 @@ import { addAuditCommand } from './audit.ts';
 import { addClientCommand } from './client.ts';
 import { addDeliveryCommand } from './delivery.ts';
 import { addDemoCommand } from './demo.ts';
+import { addInvitationCommand } from './invitation.ts';
 import { addKeyCommand } from './key.ts';
 import { addMigrateCommand } from './migrate.ts';
 import { remark } from './output.ts';
@@ -32,6 +33,7 @@ const COMMANDS = [
   addSeedCommand,
   addClientCommand,
   addAccountCommand,
+  addInvitationCommand,
   addTenantCommand,
   addSessionCommand,
   addKeyCommand,

@@ -28,3 +28,18 @@ export function recordConsent(
     await audit(tx, { type: 'consent.given', accountId, clientId, details: { scopes } });
   });
 }
+
+export function listConsents(
+  { db }: Scope,
+  accountId: string,
+): Promise<{ clientId: string; scopes: string[]; givenAt: Date }[]> {
+  return db.query(sql`SELECT client_id, scopes, given_at FROM consents WHERE account_id = ${accountId}`);
+}
+
+export async function removeConsent({ db }: Scope, accountId: string, clientId: string): Promise<boolean> {
+  return (
+    (await db.first(
+      sql`DELETE FROM consents WHERE account_id = ${accountId} AND client_id = ${clientId} RETURNING 1`,
+    )) !== undefined
+  );
+}

@@ -27,6 +27,11 @@ export function usesSecret(config: ClientConfig): boolean {
   return !isPublicClient(config) && !config.jwks && !config.jwks_uri;
 }
 
+/** Whether it may be shown tokens that were meant for its `audience`. */
+export function servesApi(config: ClientConfig): boolean {
+  return config.audience !== undefined && !isPublicClient(config) && !config.third_party;
+}
+
 function checkKind(client: ClientInput, complain: Complain): void {
   if (client.kind !== 'service') {
     if (client.redirect_uris.length === 0)

@@ -1,5 +1,6 @@
 import { createPublicKey } from 'node:crypto';
 import { z } from 'zod';
+import { brandingSchema } from '../platform/branding.ts';
 import { flagSchema, labelSchema, requireMfaSchema, slugSchema } from '../platform/fields.ts';
 import { graceSchema, longLifetimeSchema, tokenLifetimeSchema } from '../platform/settings-schema.ts';
 import { checkClientRules } from './rules.ts';
@@ -42,6 +43,8 @@ const configSchema = z.strictObject({
   name: labelSchema.optional(),
   kind: z.enum(['web', 'spa', 'native', 'service']).default('web'),
   url: uriSchema(webUriProblem).optional(),
+  branding: brandingSchema.optional(),
+  launcher: flagSchema.default(true),
   redirect_uris: z.array(z.string().max(2000)).default([]),
   post_logout_redirect_uris: z.array(z.string().max(2000)).default([]),
   backchannel_logout_uri: uriSchema(webUriProblem).optional(),

@@ -5,7 +5,7 @@ import { sql } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 import { spendEmailCode } from './email-codes.ts';
 import { spendRecoveryCode } from './recovery-codes.ts';
-import { listFactors, type CodeMethod } from './store.ts';
+import { hasStrongFactor, listFactors, type CodeMethod } from './store.ts';
 import { spendTotp } from './totp.ts';
 
 const FREE_FAILURES = 5;
@@ -34,7 +34,7 @@ async function countFailure({ db, realm }: Scope, accountId: string): Promise<vo
 
 async function forgetFailures(scope: Scope, accountId: string, method: CodeMethod): Promise<void> {
   // Whoever has the mailbox could otherwise wipe the count between guesses at the stronger factor.
-  if (method === 'email' && (await listFactors(scope, accountId)).includes('totp')) return;
+  if (method === 'email' && hasStrongFactor(await listFactors(scope, accountId))) return;
   await scope.db.query(sql`DELETE FROM code_failures WHERE account_id = ${accountId}`);
 }
 

@@ -1,7 +1,8 @@
 import type { Account } from '../accounts/store.ts';
 import { lockAccount } from '../accounts/store.ts';
 import { audit } from '../audit/events.ts';
-import { canSendMail, queueMail } from '../platform/mail.ts';
+import { sendCode } from '../platform/letters.ts';
+import { canSendMail } from '../platform/mail.ts';
 import type { Translate } from '../platform/messages/translate.ts';
 import { deleteBatch, seconds, sql, type Database } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
@@ -42,16 +43,11 @@ export async function sendEmailCode(
     await tx.db.query(sql`
       INSERT INTO email_codes (realm_id, account_id, digest, expires_at)
       VALUES (${tx.realm.id}, ${account.id}, ${digestOf(tx, account, code)}, now() + ${seconds(lifetime)})`);
-    const brand = tx.realm.name;
-    const subject = t('mail.code.subject', { brand, code });
-    const intro = t('mail.code.intro', { app });
-    const notes = [t('mail.code.lifetime', { lifetime: t.duration(lifetime) }), t('mail.code.warning')];
-    const html = tx.render('mail/code', { t, brand, subject, intro, code, notes });
-    await queueMail(
-      tx,
-      { to: account.email, subject, html, text: `${[intro, code, ...notes].join('\n\n')}\n` },
-      lifetime,
-    );
+    await sendCode(tx, t, account.email, {
+      code,
+      intro: t('mail.code.intro', { app }),
+      warning: t('mail.code.warning'),
+    });
     await audit(tx, { type: 'factor.code_sent', accountId: account.id });
     return { outcome: 'sent' };
   });

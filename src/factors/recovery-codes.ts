@@ -1,3 +1,4 @@
+import { audit } from '../audit/events.ts';
 import { sql } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 import { randomText } from '../platform/secrets.ts';
@@ -19,6 +20,7 @@ export function issueRecoveryCodes(scope: Scope, accountId: string): Promise<str
     await tx.db.query(sql`
       INSERT INTO recovery_codes (realm_id, account_id, digest)
       SELECT ${tx.realm.id}, ${accountId}, unnest(${codes.map((code) => digestOf(tx, accountId, code))}::bytea[])`);
+    await audit(tx, { type: 'factor.recovery_codes_issued', accountId });
     return codes;
   });
 }
@@ -35,4 +37,9 @@ export async function spendRecoveryCode(scope: Scope, accountId: string, typed: 
   const spent = await scope.db.first(sql`
     DELETE FROM recovery_codes WHERE account_id = ${accountId} AND digest = ${digestOf(scope, accountId, typed)} RETURNING 1`);
   return spent !== undefined;
+}
+
+/** With a new strong factor. Resolves to new codes, unless the person has saved some already. */
+export async function ensureRecoveryCodes(scope: Scope, accountId: string): Promise<string[] | undefined> {
+  return (await countRecoveryCodes(scope, accountId)) > 0 ? undefined : issueRecoveryCodes(scope, accountId);
 }

@@ -2,14 +2,21 @@ import { audit } from '../audit/events.ts';
 import { sql, type Sql } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 
-export type FactorKind = 'totp' | 'email';
+export type FactorKind = 'totp' | 'passkey' | 'email';
 
 /** The ways to pass a second step with a code. */
-export type CodeMethod = FactorKind | 'recovery_code';
+export type CodeMethod = 'totp' | 'email' | 'recovery_code';
+
+/** A mailbox is not strong: it often opens with a password too, and can reset ours. */
+export function hasStrongFactor(factors: readonly FactorKind[]): boolean {
+  return factors.some((kind) => kind !== 'email');
+}
 
 /** SQL for the array of an account's factor kinds. */
 export function factorKindsOf(accountId: Sql): Sql {
-  return sql`ARRAY (SELECT kind FROM factors WHERE account_id = ${accountId} ORDER BY kind DESC)`;
+  return sql`ARRAY (
+    SELECT kind FROM factors WHERE account_id = ${accountId}
+    UNION SELECT 'passkey' FROM passkeys WHERE account_id = ${accountId} ORDER BY kind DESC)`;
 }
 
 export async function listFactors({ db }: Scope, accountId: string): Promise<FactorKind[]> {
@@ -21,7 +28,7 @@ export async function listFactors({ db }: Scope, accountId: string): Promise<Fac
 export function insertFactor(
   scope: Scope,
   accountId: string,
-  factor: { kind: FactorKind; sealedSecret?: Buffer; lastStep?: number },
+  factor: { kind: 'totp' | 'email'; sealedSecret?: Buffer; lastStep?: number },
 ): Promise<boolean> {
   return transaction(scope, async (tx) => {
     const inserted = await tx.db.first(sql`

@@ -77,7 +77,7 @@ export async function promoteKey(scope: Scope, kid: string): Promise<void> {
   await scope.db.query(
     sql`UPDATE signing_keys SET signs_from = statement_timestamp() WHERE realm_id = ${scope.realm.id} AND kid = ${kid}`,
   );
-  await audit(scope, { type: 'key.added', reason: 'promotion', details: { kid } });
+  await audit(scope, { type: 'key.promoted', details: { kid } });
 }
 
 export async function eraseKey(scope: Scope, kid: string, as: 'revoked' | 'withdrawn'): Promise<void> {

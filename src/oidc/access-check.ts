@@ -7,7 +7,7 @@ import { nextStep, type Step } from '../signin/next-step.ts';
 import { currentExchange, ownClient, type EngineContext } from './exchange.ts';
 
 const { Check, Prompt } = interactionPolicy;
-const PROMPTS = ['login', 'consent', 'select_account'];
+export const PROMPTS = ['login', 'consent', 'select_account', 'create'];
 
 const REFUSALS: Record<string, string> = {
   ...REASONS,
@@ -29,6 +29,7 @@ function accessRequestOf({ oidc }: EngineContext): AccessRequest {
     maxAge: params.max_age === undefined ? undefined : Number(params.max_age),
     acrValues: params.acr_values,
     loginHint: params.login_hint,
+    locales: params.ui_locales,
     accountId: oidc.entities.IdTokenHint?.payload.sub as string | undefined,
   };
 }

@@ -7,6 +7,7 @@ import { ROUTES } from './configuration.ts';
 import type { RunEngine } from './engine.ts';
 import { openExchange, type Exchange } from './exchange.ts';
 import { readParameters, straightenCredentials, withFormBody } from './lenient-requests.ts';
+import { introspectPersonalToken, personalUserinfo } from './personal-tokens.ts';
 import { noteRedirectMismatch } from './redirect-mismatch.ts';
 import { setScopeAside } from './scopes.ts';
 
@@ -87,13 +88,13 @@ export function addBackChannelRoutes(router: WebRouter, runEngine: RunEngine): v
     explainInvalidGrant(exchange);
     await auditTokenRequest(exchange);
   });
-  router.post(ROUTES.introspection, (ctx) => post(ctx, standInForJwt));
+  router.post(ROUTES.introspection, async (ctx) => introspectPersonalToken(await post(ctx, standInForJwt)));
   router.post(ROUTES.revocation, (ctx) => post(ctx, standInForJwt));
   router.post(ROUTES.pushed_authorization_request, async (ctx) => {
     await noteRedirectMismatch(await post(ctx, (_exchange, parameters) => setScopeAside(parameters)));
   });
-  router.get(ROUTES.userinfo, asIs);
-  router.post(ROUTES.userinfo, asIs);
+  router.get(ROUTES.userinfo, personalUserinfo, asIs);
+  router.post(ROUTES.userinfo, personalUserinfo, asIs);
 
   for (const path of [ROUTES.jwks, ...DISCOVERY]) router.get(path, asIs);
   const { authorization, end_session, ...called } = ROUTES;

@@ -7,9 +7,10 @@ import { isPublicClient } from '../clients/rules.ts';
 import { CLAIMS_BY_SCOPE, IDENTITY_SCOPES, OFFLINE_ACCESS } from '../clients/scopes.ts';
 import { isClientOrigin } from '../clients/uris.ts';
 import { ALGORITHMS } from '../keys/material.ts';
+import { LOCALES } from '../platform/messages/translate.ts';
 import type { Scope } from '../platform/scope.ts';
 import { flowPath } from '../signin/flow.ts';
-import { accessPolicy } from './access-check.ts';
+import { PROMPTS, accessPolicy } from './access-check.ts';
 import { engineGrant } from './adapters/grants.ts';
 import { adapterFor } from './adapters/index.ts';
 import { ownClient } from './exchange.ts';
@@ -71,7 +72,12 @@ export function engineConfiguration({ settings, realm }: Scope): Configuration {
     // Many apps read only the ID token.
     conformIdTokenClaims: false,
     // Our own queue sends the notices.
-    discovery: { backchannel_logout_supported: true, backchannel_logout_session_supported: true },
+    discovery: {
+      backchannel_logout_supported: true,
+      backchannel_logout_session_supported: true,
+      prompt_values_supported: ['none', ...PROMPTS],
+      ui_locales_supported: LOCALES,
+    },
     extraParams: { tenant: null, [ASKED_SCOPE]: settleScope },
     features: {
       devInteractions: { enabled: false },

@@ -2,6 +2,7 @@ import type { errors } from 'oidc-provider';
 import { clientName } from '../clients/store.ts';
 import { readFormBody, readQuery } from '../platform/web/body.ts';
 import { redirectWithin, type WebRouter } from '../platform/web/context.ts';
+import { speak } from '../platform/web/language.ts';
 import { renderMessage } from '../platform/web/pages.ts';
 import { linkToApp } from '../signin/app-link.ts';
 import { currentSession } from '../signin/session-cookie.ts';
@@ -57,6 +58,7 @@ async function answerLogout({ ctx, scope, session, error }: Exchange): Promise<v
   const target = uri === undefined ? undefined : new URL(uri);
   if (state !== undefined) target?.searchParams.set('state', state);
   await offerSignOut(ctx, session, {
+    locales: readQuery(ctx).get('ui_locales'),
     target: target && withRegisteredQuery(target.href, uri ?? ''),
     provenSessionId: ctx.oidc.entities.IdTokenHint?.payload.sid as string | undefined,
   });
@@ -65,6 +67,7 @@ async function answerLogout({ ctx, scope, session, error }: Exchange): Promise<v
 export function addFrontChannelRoutes(router: WebRouter, runEngine: RunEngine): void {
   router.get(ROUTES.authorization, async (ctx) => {
     const parameters = readQuery(ctx);
+    speak(ctx, parameters.get('ui_locales'));
     setScopeAside(parameters);
     ctx.querystring = parameters.toString();
     const exchange = openExchange(ctx, { session: await currentSession(ctx) });
@@ -84,7 +87,7 @@ export function addFrontChannelRoutes(router: WebRouter, runEngine: RunEngine): 
 
   // The engine only checks the request here.
   router.get(ROUTES.end_session, async (ctx) => {
-    readQuery(ctx);
+    speak(ctx, readQuery(ctx).get('ui_locales'));
     const exchange = openExchange(ctx, { session: await currentSession(ctx) });
     await runEngine(exchange);
     await answerLogout(exchange);

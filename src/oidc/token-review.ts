@@ -7,7 +7,7 @@ import {
   type RefreshToken,
 } from 'oidc-provider';
 import { REASONS } from '../access/reasons.ts';
-import { isPublicClient } from '../clients/rules.ts';
+import { isPublicClient, servesApi } from '../clients/rules.ts';
 import { bindingFor, matchesBinding } from '../sessions/binding.ts';
 import { reviewGrant } from '../sessions/grants.ts';
 import { apiClaims } from '../sessions/token-claims.ts';
@@ -74,12 +74,7 @@ export async function mayIntrospect(
 ): Promise<boolean> {
   const exchange = currentExchange();
   const { config } = ownClient(caller);
-  const isForItsApi =
-    token.kind !== 'RefreshToken' &&
-    token.aud !== undefined &&
-    token.aud === config.audience &&
-    !isPublicClient(config) &&
-    !config.third_party;
+  const isForItsApi = token.kind !== 'RefreshToken' && servesApi(config) && token.aud === config.audience;
   if (token.clientId !== caller.clientId && !isForItsApi) return false;
   if (token.kind === 'ClientCredentials') return true;
 

@@ -62,6 +62,7 @@ export async function openPlatform(
   }
 
   try {
+    const render = createViews(settings.GATEHOUSE_VIEWS_DIR);
     const dataDir = settings.GATEHOUSE_DATA_DIR;
     const secret =
       settings.GATEHOUSE_SECRET ?? (await readOrCreateSecret(dataDir, 'secret', !hasEmbeddedStore(dataDir)));
@@ -102,7 +103,7 @@ export async function openPlatform(
         counters,
         jobs,
         recent: createRecent(),
-        render: createViews(),
+        render,
       },
       changes: { migrations, secretRotated: rotated },
       close,

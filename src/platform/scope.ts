@@ -1,3 +1,4 @@
+import type { Branding } from './branding.ts';
 import { Refusal } from './errors.ts';
 import type { Platform } from './platform.ts';
 import { DEFAULT_REALM, listRealms, type Realm } from './realms.ts';
@@ -9,12 +10,16 @@ export interface Origin {
   address?: string;
   userAgent?: string;
   requestId?: string;
+  /** The browser's language. */
+  locale?: string;
 }
 
 /** The first argument of every feature function: the services, confined to one realm and one actor. */
 export interface Scope extends Platform {
   realm: Realm;
   origin: Origin;
+  /** The look of the app or tenant that this request is for, over the realm's. */
+  branding?: Branding;
 }
 
 export const SYSTEM: Origin = { actor: 'system' };

@@ -96,6 +96,7 @@ export const settingsSchema = z.object({
     .optional(),
   GATEHOUSE_SECRET: secretSchema.optional(),
   GATEHOUSE_SECRET_PREVIOUS: z.string().optional(),
+  GATEHOUSE_VIEWS_DIR: z.string().optional(),
   GATEHOUSE_TRUSTED_PROXIES: proxiesSchema.default([]),
   GATEHOUSE_WORKERS: wholeNumber(1, 64).default(1),
   GATEHOUSE_LOG_LEVEL: z
@@ -121,6 +122,10 @@ export const settingsSchema = z.object({
   GATEHOUSE_REMEMBER_TTL: longLifetimeSchema.default(30 * DAY),
   GATEHOUSE_SIGN_IN_TTL: durationSchema(1, DAY).default(HOUR),
   GATEHOUSE_EMAIL_CODE_TTL: durationSchema(1, HOUR).default(10 * MINUTE),
+  GATEHOUSE_RESET_TTL: durationSchema(1, DAY).default(30 * MINUTE),
+  GATEHOUSE_INVITATION_TTL: durationSchema(1, 90 * DAY).default(7 * DAY),
+  GATEHOUSE_FRESH_AUTH_TTL: durationSchema(MINUTE, DAY).default(10 * MINUTE),
+  GATEHOUSE_TRUST_BROWSER_TTL: durationSchema(0, 365 * DAY).default(0),
   GATEHOUSE_KEY_ROTATION: durationSchema(7 * DAY, TEN_YEARS).default(90 * DAY),
   GATEHOUSE_AUDIT_RETENTION: durationSchema(DAY, TEN_YEARS).default(365 * DAY),
 });

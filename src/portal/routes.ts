@@ -1,15 +1,36 @@
-import { displayEmail } from '../accounts/email.ts';
 import type { WebRouter } from '../platform/web/context.ts';
-import { renderPage } from '../platform/web/pages.ts';
-import { requireSession } from '../signin/require-session.ts';
+import { activityPage } from './activity.ts';
+import { passkeyPage, totpPage } from './add-factor.ts';
+import { connectedAppsPage } from './connected-apps.ts';
+import { dataPage } from './data.ts';
+import { devicesPage } from './devices.ts';
+import { emailPage } from './email.ts';
+import { factorsPage } from './factors.ts';
+import { addLaunchRoute, launcherPage } from './launcher.ts';
+import { addPortalPage } from './page.ts';
+import { passwordPage } from './password.ts';
+import { profilePage } from './profile.ts';
+import { securityPage } from './security.ts';
+import { newTokenPage, tokensPage } from './tokens.ts';
+
+const PAGES = [
+  launcherPage,
+  profilePage,
+  securityPage,
+  emailPage,
+  passwordPage,
+  factorsPage,
+  totpPage,
+  passkeyPage,
+  devicesPage,
+  connectedAppsPage,
+  tokensPage,
+  newTokenPage,
+  activityPage,
+  dataPage,
+];
 
 export function addPortalRoutes(router: WebRouter): void {
-  router.get('/', async (ctx) => {
-    const signedIn = await requireSession(ctx, '/');
-    if (!signedIn) return;
-    renderPage(ctx, 'portal/home', {
-      title: ctx.state.t('home.title'),
-      account: displayEmail(signedIn.subject.email),
-    });
-  });
+  for (const page of PAGES) addPortalPage(router, page);
+  addLaunchRoute(router);
 }

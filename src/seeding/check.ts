@@ -1,8 +1,10 @@
 import { z } from 'zod';
+import { realmConfigSchema } from '../access/realms.ts';
 import { slugSchema } from '../platform/fields.ts';
-import { DEFAULT_REALM } from '../platform/realms.ts';
+import { DEFAULT_REALM, type RealmConfig } from '../platform/realms.ts';
 import type { Environment, Settings } from '../platform/settings.ts';
 import { TooBig, expand, type Problem } from './expand.ts';
+import { takeLogo, type Logos } from './logos.ts';
 import {
   fileMistake,
   formatPath,
@@ -20,6 +22,8 @@ import { validate } from './validate.ts';
 
 export interface Seed extends Entries {
   realm?: { slug: string; place: Place };
+  realmConfig: Partial<RealmConfig>;
+  logos: Logos;
   /** Where each thing is declared, by `nameOf`. A faulty entry counts, so that it is one mistake and not many. */
   declared: Map<string, { kind: Kind; id: string; at: Locate }>;
   references: (Mention & { at: Locate })[];
@@ -32,7 +36,9 @@ export function nameOf({ kind, id }: { kind: Kind; id: string }): string {
   return `${kind} "${id}"`;
 }
 
-const fileSchema = z.strictObject({
+const REALM_KEYS = realmConfigSchema.keyof().options;
+
+const fileSchema = realmConfigSchema.extend({
   realm: slugSchema.optional(),
   ...Object.fromEntries(SECTIONS.map(([key]) => [key, z.array(z.unknown()).optional()])),
 });
@@ -41,6 +47,7 @@ const fileSchema = z.strictObject({
 interface Reading {
   seed: Seed;
   data: unknown;
+  folder: string;
   at: Locate;
   /** Whether the value's mistake is on record already, as for a variable that is not set. */
   isReported: (path: Path) => boolean;
@@ -61,6 +68,27 @@ function readRealm({ seed, data, at }: Reading): void {
   seed.mistakes.push(mistakeAt(at('realm'), `is "${slug}", but ${other}. Seed one realm at a time`));
 }
 
+function readLogo(reading: Reading, base: Path): void {
+  const path = [...base, 'branding', 'logo'];
+  if (reading.isReported(path)) return;
+  const message = takeLogo(
+    reading.seed.logos,
+    valueAt(reading.data, path.slice(0, -1)),
+    reading.folder,
+    reading.at(...path),
+  );
+  if (message) report(reading, [], [{ path, message }]);
+}
+
+function readRealmConfig({ seed, at }: Reading, stated: Partial<RealmConfig> = {}): void {
+  for (const key of REALM_KEYS) {
+    if (!stated[key]) continue;
+    if (seed.realmConfig[key])
+      seed.mistakes.push(mistakeAt(at(key), 'stands in an earlier file too. Keep one'));
+    Object.assign(seed.realmConfig, { [key]: stated[key] });
+  }
+}
+
 function readEntry(
   reading: Reading,
   section: Section<unknown>,
@@ -71,6 +99,7 @@ function readEntry(
   const { kind, idKey } = section;
   const entry = valueAt(reading.data, base);
   const at: Locate = (...path) => reading.at(...base, ...path);
+  readLogo(reading, base);
   const { value, problems } = validate(schema, entry);
   report(reading, base, problems);
 
@@ -102,9 +131,18 @@ function readSource(seed: Seed, source: Source, env: Environment, settings: Sett
   const { data, problems } = expand(source.data, env);
   for (const { path, message } of problems) seed.mistakes.push(mistakeAt(at(...path), message));
   const reported = new Set(problems.map(({ path }) => formatPath(path)));
-  const reading: Reading = { seed, data, at, isReported: (path) => reported.has(formatPath(path)) };
+  const reading: Reading = {
+    seed,
+    data,
+    at,
+    folder: source.folder ?? '.',
+    isReported: (path) => reported.has(formatPath(path)),
+  };
 
-  report(reading, [], validate(fileSchema, data).problems);
+  readLogo(reading, []);
+  const topLevel = validate(fileSchema, data);
+  report(reading, [], topLevel.problems);
+  readRealmConfig(reading, topLevel.value as Partial<RealmConfig> | undefined);
   readRealm(reading);
   for (const [key, section] of SECTIONS) {
     const list = valueAt(data, [key]);
@@ -120,7 +158,15 @@ function readSource(seed: Seed, source: Source, env: Environment, settings: Sett
 /** Joins sources into one seed, with every mistake that can be seen without the store. */
 export function checkSources(sources: Source[], env: Environment, settings: Settings): Seed {
   const entries = Object.fromEntries(SECTIONS.map(([key]) => [key, []])) as Record<keyof Entries, never[]>;
-  const seed: Seed = { ...entries, declared: new Map(), references: [], mistakes: [], isWhole: true };
+  const seed: Seed = {
+    ...entries,
+    realmConfig: {},
+    logos: new Map(),
+    declared: new Map(),
+    references: [],
+    mistakes: [],
+    isWhole: true,
+  };
   for (const source of sources) {
     try {
       readSource(seed, source, env, settings);

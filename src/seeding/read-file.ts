@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { access, realpath } from 'node:fs/promises';
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Refusal, describeError, errorCode } from '../platform/errors.ts';
 import type { Environment } from '../platform/settings.ts';
@@ -60,9 +60,10 @@ async function runScript(file: string, path: string, env: Environment): Promise<
 /** `file` is the name as it was given, which is how mistakes name it. */
 export async function readSeedFile(file: string, folder: string, env: Environment): Promise<Source[]> {
   const path = resolve(folder, file);
-  if (SCRIPT.test(file)) return [await runScript(file, path, env)];
-  const sources = readYaml(file, await readText(file, path));
+  const sources = SCRIPT.test(file)
+    ? [await runScript(file, path, env)]
+    : readYaml(file, await readText(file, path));
   // A file that was cut short must not read as "prune everything".
   if (sources.length === 0) refuse(file, 'is empty. For a seed that names nothing, write {}');
-  return sources;
+  return sources.map((source) => ({ ...source, folder: dirname(path) }));
 }

@@ -4,9 +4,11 @@ import { listRealms } from '../platform/realms.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 import type { Environment, Settings } from '../platform/settings.ts';
 import { checkSources, type Seed } from './check.ts';
+import { missingLogos, saveLogos } from './logos.ts';
 import { SeedRefusal, mistakeAt, type Mistake } from './mistakes.ts';
 import { isPrunable, planPrune } from './prune.ts';
 import { readSeedFile } from './read-file.ts';
+import { planRealm } from './realm.ts';
 import { danglingReferences, listStored } from './references.ts';
 import type { Change, GeneratedSecrets, Step } from './section.ts';
 import { SECTIONS } from './sections/index.ts';
@@ -81,11 +83,15 @@ async function planSteps(scope: Scope, seed: Seed, prune: boolean): Promise<Step
     prune && isPrunable(seed, thing) ? 'pruned' : 'staying',
   );
   const pruning = await planPrune(scope, seed, staying, pruned);
-  const mistakes = [seed.mistakes, danglingReferences(seed, staying, pruned)];
+  const mistakes = [
+    seed.mistakes,
+    danglingReferences(seed, staying, pruned),
+    await missingLogos(scope, seed.logos),
+  ];
   for (const [key, section] of SECTIONS) mistakes.push((await section.conflicts?.(scope, seed[key])) ?? []);
   checked({ ...seed, mistakes: [...mistakes, pruning.mistakes].flat() });
 
-  const steps: Step[][] = [];
+  const steps = [planRealm(scope, seed.realmConfig)];
   for (const [key, section] of SECTIONS) {
     const inputs = seed[key].map(({ value }) => value);
     steps.push(await section.plan(scope, inputs));
@@ -100,10 +106,11 @@ export function applySeed(
   { dryRun = false, prune = false, beforeStep }: SeedOptions = {},
 ): Promise<SeedResult> {
   return transaction(scope, async (outer) => {
+    await lockUntilCommit(outer.db, 'gatehouse seed');
     const tx = await inSeedRealm(outer, seed);
-    await lockUntilCommit(tx.db, `gatehouse seed ${tx.realm.id}`);
     const steps = await planSteps(tx, seed, prune);
     const secrets: GeneratedSecrets = {};
+    if (!dryRun) await saveLogos(tx, seed.logos);
     for (const step of dryRun ? [] : steps) {
       beforeStep?.();
       await step.apply(tx, secrets);

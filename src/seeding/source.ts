@@ -3,6 +3,8 @@ import type { Path } from './mistakes.ts';
 /** What one document or script holds, before any check. */
 export interface Source {
   file: string;
+  /** Where the files that it names are looked for. */
+  folder?: string;
   data: unknown;
   /** The line of the value at `path`, or of the nearest thing around it. */
   lineOf: (path: Path) => number | null;

@@ -9,19 +9,19 @@ import { addAssetRoutes } from './assets.ts';
 import { answerFailures } from './failures.ts';
 import { observe } from './observe.ts';
 import { operationsRouter, type Node } from './operations.ts';
-import { belowIssuer, requestScope } from './request-scope.ts';
+import { belowIssuer, currentRealm, requestScope } from './request-scope.ts';
 import { securityHeaders } from './security-headers.ts';
 
 export function createApp(system: Scope, node: Node): Koa<WebState> {
   const router = new Router<WebState>({ sensitive: true });
-  for (const addRoutes of [addProtocolRoutes, addSignInRoutes, addPortalRoutes, addAssetRoutes])
-    addRoutes(router);
+  for (const addRoutes of [addProtocolRoutes, addSignInRoutes, addPortalRoutes]) addRoutes(router);
+  addAssetRoutes(router, system.settings);
 
   const app = new Koa<WebState>();
   // What is left for this handler is a connection that broke.
   app.on('error', (err: unknown) => system.log.debug({ err }, 'a connection failed'));
   app.use(requestScope(system)).use(observe).use(securityHeaders).use(answerFailures);
   app.use(operationsRouter(node, system.realm.basePath).routes());
-  app.use(belowIssuer).use(router.routes()).use(router.allowedMethods());
+  app.use(currentRealm(system)).use(belowIssuer).use(router.routes()).use(router.allowedMethods());
   return app;
 }

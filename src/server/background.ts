@@ -1,6 +1,10 @@
+import { sweepInvitations } from '../access/invitations.ts';
+import { answerResetRequest, sweepResetLinks, type ResetJob } from '../accounts/reset-links.ts';
 import { audit } from '../audit/events.ts';
 import { sweepAudit } from '../audit/retention.ts';
+import { sweepAddressCodes } from '../factors/address-codes.ts';
 import { sweepEmailCodes } from '../factors/email-codes.ts';
+import { sweepTrustedBrowsers } from '../factors/trusted-browsers.ts';
 import { maintainKeys } from '../keys/rotation.ts';
 import { sweepCounters } from '../platform/counters.ts';
 import { startWorker } from '../platform/job-worker.ts';
@@ -14,6 +18,7 @@ import { sweepAccessTokens } from '../sessions/access-tokens.ts';
 import { expireSessions, sweepSessions } from '../sessions/end.ts';
 import { sweepGrants } from '../sessions/grants.ts';
 import { deliverLogoutNotice, type LogoutNotice } from '../sessions/logout-notices.ts';
+import { sweepPersonalTokens } from '../sessions/personal-tokens.ts';
 import { sweepSpentIds } from '../sessions/spent-ids.ts';
 
 const EXPIRY_MS = 2000;
@@ -24,6 +29,10 @@ const SWEEPS = [
   sweepScratch,
   sweepCounters,
   sweepEmailCodes,
+  sweepAddressCodes,
+  sweepResetLinks,
+  sweepInvitations,
+  sweepPersonalTokens,
   sweepAccessTokens,
   sweepSpentIds,
   sweepGrants,
@@ -33,6 +42,7 @@ const SWEEPS = [
 /** One batch from each table. True when more may be left. */
 export async function sweepOnce(system: Scope): Promise<boolean> {
   let hasMore = await sweepAudit(system);
+  hasMore = (await sweepTrustedBrowsers(system)) || hasMore;
   for (const sweep of SWEEPS) hasMore = (await sweep(system.db)) || hasMore;
   return hasMore;
 }
@@ -63,6 +73,10 @@ export function startBackground(system: Scope): () => Promise<void> {
     startWorker<MailJob>(system, 'mail', { deliver: (job) => deliverMail(system, job), abandoned }),
     startWorker<LogoutNotice>(system, 'logout', {
       deliver: async (job) => deliverLogoutNotice(await scopeOf(job), job.data),
+      abandoned,
+    }),
+    startWorker<ResetJob>(system, 'reset', {
+      deliver: async (job) => answerResetRequest(await scopeOf(job), job.data),
       abandoned,
     }),
     repeat(system.log, 'ending expired sessions', EXPIRY_MS, inEachRealm(expireSessions)),

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import proxyAddress from 'proxy-addr';
 import { canonicalAddress } from '../platform/addresses.ts';
-import { translator } from '../platform/messages/translate.ts';
+import { listRealms } from '../platform/realms.ts';
 import type { Scope } from '../platform/scope.ts';
 import type { WebMiddleware } from '../platform/web/context.ts';
+import { speak } from '../platform/web/language.ts';
 
 const LONGEST_USER_AGENT = 512;
 const OAUTH_METADATA = '/.well-known/oauth-authorization-server';
@@ -11,16 +12,16 @@ const OAUTH_METADATA = '/.well-known/oauth-authorization-server';
 /** Gives each request its scope: who is calling, and a log that carries the request's id. */
 export function requestScope(system: Scope): WebMiddleware {
   const isTrusted = proxyAddress.compile(system.settings.GATEHOUSE_TRUSTED_PROXIES);
-  const t = translator();
   return (ctx, next) => {
     const requestId = randomUUID();
+    speak(ctx);
     const origin = {
       requestId,
+      locale: ctx.state.t.locale,
       address: canonicalAddress(proxyAddress(ctx.req, isTrusted) ?? ''),
       userAgent: ctx.get('user-agent').slice(0, LONGEST_USER_AGENT) || undefined,
     };
     ctx.state.scope = { ...system, origin, log: system.log.child({ request_id: requestId }) };
-    ctx.state.t = t;
     ctx.set('X-Request-Id', requestId);
     return next();
   };
@@ -35,3 +36,15 @@ export const belowIssuer: WebMiddleware = async (ctx, next) => {
   else return;
   await next();
 };
+
+const REALM_CACHE_MS = 250;
+
+/** Follows changes to the realm. During an outage the last known one still dresses the error page. */
+export function currentRealm(system: Scope): WebMiddleware {
+  let known = system.realm;
+  return async (ctx, next) => {
+    const realms = await system.recent('realms', REALM_CACHE_MS, () => listRealms(system)).catch(() => []);
+    ctx.state.scope.realm = known = realms.find(({ id }) => id === known.id) ?? known;
+    await next();
+  };
+}

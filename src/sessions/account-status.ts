@@ -1,4 +1,4 @@
-import { markAccountDisabled } from '../accounts/store.ts';
+import { lockAccount, markAccountDisabled, removeAccountRow } from '../accounts/store.ts';
 import { audit } from '../audit/events.ts';
 import type { Author } from '../platform/fields.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
@@ -10,5 +10,15 @@ export function setAccountDisabled(scope: Scope, accountId: string, by: Author |
     await markAccountDisabled(tx, accountId, by);
     await audit(tx, { type: by ? 'account.disabled' : 'account.enabled', accountId });
     return by ? (await endSessions(tx, { accountId }, 'account_disabled')).length : 0;
+  });
+}
+
+/** Its apps are told, and all that it owns goes. The audit log keeps its events until they age out. */
+export function deleteAccount(scope: Scope, accountId: string): Promise<void> {
+  return transaction(scope, async (tx) => {
+    if (!(await lockAccount(tx, accountId))) return;
+    await endSessions(tx, { accountId }, 'account_deleted');
+    await removeAccountRow(tx, accountId);
+    await audit(tx, { type: 'account.deleted', accountId });
   });
 }

@@ -1,4 +1,5 @@
 import { audit } from '../audit/events.ts';
+import { forgetBrowsers } from '../factors/trusted-browsers.ts';
 import { deleteBatch, sql, sqlIf, type Database, type Sql } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 import { queueLogoutNotices } from './logout-notices.ts';
@@ -7,7 +8,18 @@ import { SESSION_COLUMNS, type Session } from './store.ts';
 const EXPIRY_BATCH = 100;
 
 export type EndReason =
-  'logout' | 'logout_everywhere' | 'expired' | 'revoked' | 'account_disabled' | 'replaced' | 'single_session';
+  | 'logout'
+  | 'logout_everywhere'
+  | 'expired'
+  | 'revoked'
+  | 'account_disabled'
+  | 'account_deleted'
+  | 'password_changed'
+  | 'replaced'
+  | 'single_session';
+
+/** Endings that say: that browser may not be mine. */
+const DISTRUSTING: EndReason[] = ['logout_everywhere', 'revoked', 'account_disabled', 'password_changed'];
 
 export type WhichSessions = { sessionId: string } | { accountId: string; except?: string } | 'overdue';
 
@@ -38,6 +50,7 @@ export function endSessions(scope: Scope, which: WhichSessions, reason: EndReaso
   return transaction(scope, async (tx) => {
     const sessions = await tx.db.query<Session>(sql`
       SELECT ${SESSION_COLUMNS} FROM sessions WHERE realm_id = ${tx.realm.id} AND ${lockClause(which)}`);
+    if (which !== 'overdue' && DISTRUSTING.includes(reason)) await forgetBrowsers(tx, which);
     if (sessions.length === 0) return sessions;
 
     const ids = sessions.map((session) => session.id);

@@ -14,7 +14,7 @@ import {
 
 /**
  * Call it once the decision allows the account a session. `existing` is the session that the browser has now.
- * Undefined if the account was disabled in the meantime.
+ * Undefined if the account was disabled or its password changed in the meantime.
  */
 export function startSession(
   scope: Scope,
@@ -26,7 +26,8 @@ export function startSession(
   return transaction(scope, async (tx) => {
     // Disabling takes the same lock, so it either sees this session or is seen here.
     const account = await lockAccount(tx, accountId);
-    if (!account || account.disabledBy) return undefined;
+    if (!account || account.disabledBy || account.credentialsVersion > authentication.credentialsVersion)
+      return undefined;
 
     if (existing && existing.accountId !== accountId)
       await endSessions(tx, { sessionId: existing.id }, 'replaced');

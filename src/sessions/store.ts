@@ -32,6 +32,8 @@ export interface Authentication {
   accountId: string;
   methods: Method[];
   remembered: boolean;
+  /** The account's at that moment. A password that was changed since starts no session. */
+  credentialsVersion: number;
 }
 
 export const SESSION_COLUMNS = sql`id, account_id, methods, authenticated_at, remembered, apps, last_tenant_id, address,
@@ -111,4 +113,29 @@ export async function addSessionMethod(
     UPDATE sessions SET methods = array_append(array_remove(methods, ${method}), ${method}), token_digest = ${digest(token)}, ${TOUCH}
     WHERE id = ${id} AND ${IS_LIVE} RETURNING ${SESSION_COLUMNS}`);
   return session && { session, token };
+}
+
+export async function touchSession({ db }: Scope, id: string): Promise<void> {
+  await db.query(
+    sql`UPDATE sessions SET ${TOUCH} WHERE id = ${id} AND last_used_at < now() - interval '1 minute'`,
+  );
+}
+
+/** The tenant that the app gets at its next authorization, if it fits then. */
+export async function preferTenant(
+  { db }: Scope,
+  id: string,
+  clientId: string,
+  tenantId: number,
+): Promise<void> {
+  await db.query(sql`
+    UPDATE sessions SET last_tenant_id = ${tenantId}, apps = jsonb_set(apps, ARRAY[${clientId}], to_jsonb(${tenantId}::int), false)
+    WHERE id = ${id}`);
+}
+
+/** `id` may be anything that was typed. */
+export function findOwnSession({ db }: Scope, accountId: string, id: string): Promise<Session | undefined> {
+  return db.first(
+    sql`SELECT ${SESSION_COLUMNS} FROM sessions WHERE account_id = ${accountId} AND id::text = ${id}`,
+  );
 }

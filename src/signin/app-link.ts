@@ -9,3 +9,8 @@ export function linkToApp(ctx: WebContext, client: Client | undefined): Link {
   if (client && home) return { href: home, label: t('link.app', { app: clientName(client) }) };
   return { href: `${scope.realm.basePath}/`, label: t('link.home') };
 }
+
+/** Where a sign-in that began in a mail ends. */
+export function pathToApp(clientId: string | null, tenant?: string | null): string {
+  return clientId ? `/apps/${encodeURIComponent(clientId)}${tenant ? `?tenant=${tenant}` : ''}` : '/';
+}

@@ -1,5 +1,6 @@
-import { MINUTE } from '../platform/duration.ts';
+import type { Method } from '../access/levels.ts';
 import type { CodeMethod } from '../factors/store.ts';
+import { MINUTE } from '../platform/duration.ts';
 import type { MessageKey } from '../platform/messages/translate.ts';
 import type { Scope } from '../platform/scope.ts';
 import { randomToken } from '../platform/secrets.ts';
@@ -9,6 +10,9 @@ import type { Authentication } from '../sessions/store.ts';
 
 /** A finished sign-in stays this long, so that the second of two clicks still lands in the app. */
 const AFTERGLOW_SECONDS = MINUTE;
+
+/** How long a first factor waits for the rest. */
+const PENDING_SECONDS = 15 * MINUTE;
 
 /** What is asked of a sign-in, by an app or by one of our own pages. */
 export interface AccessRequest {
@@ -21,6 +25,9 @@ export interface AccessRequest {
   loginHint?: string;
   /** Only this account will do. */
   accountId?: string;
+  locales?: string;
+  /** A change to how the account is entered. `factors` also has an account that has none prove its mailbox. */
+  sensitive?: 'account' | 'factors';
 }
 
 /** What one account has done in this sign-in. It counts for no other. */
@@ -29,7 +36,8 @@ export interface Progress {
   tenant?: string;
   consented?: boolean;
   mailboxConfirmed?: boolean;
-  codeMethod?: CodeMethod;
+  factorMethod?: CodeMethod | 'passkey';
+  wantsTrust?: boolean;
   codeSent?: boolean;
   totpSecret?: string;
   recoveryCodes?: string[];
@@ -42,6 +50,9 @@ export interface FlowState {
   /** The session that was authenticated here, which is what `prompt=login` and `max_age` ask for. */
   freshSessionId?: string;
   wantsAnotherAccount?: boolean;
+  /** A reset link that was opened, and the factors passed since. */
+  reset?: { token: string; methods: Method[] };
+  warning?: MessageKey;
   progress?: Progress;
 }
 
@@ -57,6 +68,9 @@ export interface Flow extends FlowState {
   interaction?: Record<string, unknown>;
   /** Kept in case the answer that carried the cookie was dropped by a second click. */
   sessionToken?: string;
+  /** No account exists until the address is proved. */
+  registration?: { email: string; name: string; passwordHash: string };
+  passkeyAttempts?: number;
   notice?: MessageKey;
   /** Why the person goes back to the app without access. */
   cancelled?: string;
@@ -74,7 +88,7 @@ export function flowPath({ uid, request }: Pick<Flow, 'uid' | 'request'>, action
 
 export async function createFlow(
   ctx: WebContext,
-  start: Pick<Flow, 'request' | 'returnTo' | 'interaction'> & { uid?: string },
+  start: Pick<Flow, 'request' | 'returnTo'> & Partial<Flow>,
 ): Promise<Flow> {
   const { scope } = ctx.state;
   const lifetime = scope.settings.GATEHOUSE_SIGN_IN_TTL;
@@ -101,4 +115,13 @@ export function finishFlow(flow: Flow): void {
 export function progressOf(state: FlowState, accountId: string): Progress {
   if (state.progress?.accountId !== accountId) state.progress = { accountId };
   return state.progress;
+}
+
+/** The state after a first factor. Whatever was done before it no longer counts. */
+export function authenticated(authentication: Authentication, progress: Partial<Progress> = {}): FlowState {
+  return {
+    pending: { ...authentication, until: Date.now() + PENDING_SECONDS * 1000 },
+    progress: { ...progress, accountId: authentication.accountId },
+    reset: undefined,
+  };
 }

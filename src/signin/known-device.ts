@@ -1,4 +1,4 @@
-import { normalizeEmail } from '../accounts/email.ts';
+import type { Account } from '../accounts/store.ts';
 import { DAY } from '../platform/duration.ts';
 import { randomToken, sameSecret } from '../platform/secrets.ts';
 import type { WebContext } from '../platform/web/context.ts';
@@ -13,25 +13,29 @@ const MOST_ACCOUNTS = 5;
 const LIFETIME_SECONDS = 365 * DAY;
 const NONCE_LENGTH = 16;
 
-function proofFor(ctx: WebContext, email: string, nonce: string): string {
-  const { vault, realm } = ctx.state.scope;
-  return nonce + vault.mac(`known device ${realm.id} ${email}`, nonce).toString('base64url', 0, 18);
+type Owner = Pick<Account, 'id' | 'credentialsVersion'>;
+
+// A new password voids the proofs, or whoever knew the old one could have hoarded allowances.
+function proofFor(ctx: WebContext, { id, credentialsVersion }: Owner, nonce: string): string {
+  return (
+    nonce +
+    ctx.state.scope.vault.mac(`known device ${id} ${credentialsVersion}`, nonce).toString('base64url', 0, 18)
+  );
 }
 
 function heldProofs(ctx: WebContext): string[] {
   return (readCookie(ctx, COOKIE) ?? '').split('.', MOST_ACCOUNTS).filter((proof) => /^[\w-]+$/.test(proof));
 }
 
-export function knownDevice(ctx: WebContext, typedEmail: string): string | undefined {
-  const email = normalizeEmail(typedEmail) ?? '';
+export function knownDevice(ctx: WebContext, owner: Owner): string | undefined {
   return heldProofs(ctx).find((proof) =>
-    sameSecret(proof, proofFor(ctx, email, proof.slice(0, NONCE_LENGTH))),
+    sameSecret(proof, proofFor(ctx, owner, proof.slice(0, NONCE_LENGTH))),
   );
 }
 
-export function rememberDevice(ctx: WebContext, email: string): void {
-  const old = knownDevice(ctx, email);
-  const fresh = proofFor(ctx, email, randomToken().slice(0, NONCE_LENGTH));
+export function rememberDevice(ctx: WebContext, owner: Owner): void {
+  const old = knownDevice(ctx, owner);
+  const fresh = proofFor(ctx, owner, randomToken().slice(0, NONCE_LENGTH));
   const proofs = [fresh, ...heldProofs(ctx).filter((proof) => proof !== old)];
   setCookie(ctx, COOKIE, proofs.slice(0, MOST_ACCOUNTS).join('.'), LIFETIME_SECONDS);
 }

@@ -2,6 +2,7 @@ import { decide, type Allowed } from '../access/decide.ts';
 import { levelsIn, type Method } from '../access/levels.ts';
 import type { DenyReason, Objection, Question, TenantWish } from '../access/question.ts';
 import { loadSubject, type Membership, type Subject } from '../access/subject.ts';
+import { findResetLink } from '../accounts/reset-links.ts';
 import { hasConsented } from '../clients/consents.ts';
 import type { Client } from '../clients/store.ts';
 import type { FactorKind } from '../factors/store.ts';
@@ -21,8 +22,9 @@ export type RefusalReason = DenyReason | 'other_account';
 /** The steps that have a page. */
 export type PageStep =
   | { name: 'password'; subject?: Subject }
-  | { name: 'code'; subject: Subject; factors: FactorKind[] }
-  | { name: 'mailbox'; subject: Subject; purpose: 'verify' | 'enrol' }
+  | { name: 'code'; subject: Subject; factors: FactorKind[]; requirement: 'any' | 'strong' }
+  | { name: 'new_password'; subject: Subject; reason: 'reset' | 'required' }
+  | { name: 'mailbox'; subject: Subject; purpose: 'verify' | 'enrol' | 'confirm' }
   | { name: 'enrol'; subject: Subject; allowsEmail: boolean }
   | { name: 'recovery_codes'; subject: Subject; codes: string[] }
   | { name: 'tenant'; subject: Subject; choices: Membership[] }
@@ -43,10 +45,11 @@ function stepFor(objection: Objection, subject: Subject, progress: Progress): Pa
   if (objection.outcome === 'deny') return { name: 'denied', subject, reason: objection.reason };
   if (objection.reason === 'choose_tenant') return { name: 'tenant', subject, choices: objection.choices };
   if (objection.reason === 'unverified_email') return { name: 'mailbox', subject, purpose: 'verify' };
+  if (objection.reason === 'password_change') return { name: 'new_password', subject, reason: 'required' };
 
   const allowsEmail = objection.requirement === 'any';
   const factors = subject.factors.filter((kind) => allowsEmail || kind !== 'email');
-  if (factors.length > 0) return { name: 'code', subject, factors };
+  if (factors.length > 0) return { name: 'code', subject, factors, requirement: objection.requirement };
   // A stolen password alone must not be enough to choose the account's second factor.
   return progress.mailboxConfirmed
     ? { name: 'enrol', subject, allowsEmail }
@@ -67,7 +70,11 @@ function needsPassword({ request, state }: Situation, session: Session): boolean
   if (state.freshSessionId === session.id) return false;
   const age = (Date.now() - session.authenticatedAt.getTime()) / 1000;
   const isOtherAccount = (request.accountId ?? session.accountId) !== session.accountId;
-  return isOtherAccount || age > (request.maxAge ?? Infinity) || (request.prompts ?? []).includes('login');
+  return (
+    isOtherAccount ||
+    age > (request.maxAge ?? Infinity) ||
+    (request.prompts ?? []).some((prompt) => prompt === 'login' || prompt === 'create')
+  );
 }
 
 async function needsConsent(
@@ -91,10 +98,37 @@ async function stepBeforeSession(
   authentication: Authentication,
 ): Promise<Step> {
   const subject = await loadSubject(scope, authentication.accountId, null);
-  if (!subject) return { name: 'password' };
-  const decision = decide(questionFor(scope, subject, authentication.methods));
+  if (subject?.credentialsVersion !== authentication.credentialsVersion) {
+    state.pending = undefined;
+    return { name: 'password' };
+  }
+  const decision = decide({ ...questionFor(scope, subject, authentication.methods), occasion: 'sign_in' });
   if (decision.outcome === 'allow') return { name: 'start_session', subject, authentication };
   return stepFor(decision, subject, progressOf(state, subject.id));
+}
+
+/** The link stands for the mailbox and no more: a stronger factor must pass before the password changes. */
+async function stepOfReset(
+  scope: Scope,
+  situation: Situation,
+  { token, methods }: NonNullable<FlowState['reset']>,
+): Promise<Step> {
+  const link = await findResetLink(scope, token);
+  const subject = link && (await loadSubject(scope, link.accountId, null));
+  if (!subject || subject.credentialsVersion !== link.credentialsVersion) {
+    Object.assign(situation.state, { reset: undefined, warning: 'reset.gone.text' } satisfies FlowState);
+    return nextStep(scope, situation);
+  }
+  // A factor that the account still lacks is enrolled afterwards, in the sign-in that follows.
+  const decision = decide({
+    subject: { ...subject, requireMfa: 'none' },
+    methods: ['email', ...methods],
+    requireVerifiedEmail: false,
+    occasion: 'sensitive',
+  });
+  const progress = progressOf(situation.state, subject.id);
+  if (decision.outcome === 'allow') return { name: 'new_password', subject, reason: 'reset' };
+  return stepFor(decision, subject, progress);
 }
 
 async function stepWithSession(scope: Scope, situation: Situation, session: Session): Promise<Step> {
@@ -115,8 +149,14 @@ async function stepWithSession(scope: Scope, situation: Situation, session: Sess
     tenant: tenantWish(situation, client.id, progress),
     requireMfa: levelsIn(request.acrValues)[0],
   };
-  const decision = decide({ ...questionFor(scope, subject, session.methods), app });
+  const decision = decide({
+    ...questionFor(scope, subject, session.methods),
+    app,
+    occasion: request.sensitive && 'sensitive',
+  });
   if (decision.outcome !== 'allow') return stepFor(decision, subject, progress);
+  if (request.sensitive === 'factors' && subject.factors.length === 0 && !session.methods.includes('email'))
+    return { name: 'mailbox', subject, purpose: 'confirm' };
   if (client && (await needsConsent(scope, situation, client, progress)))
     return { name: 'consent', subject, client, tenant: decision.tenant };
   return { name: 'done', subject, session, decision };
@@ -125,6 +165,7 @@ async function stepWithSession(scope: Scope, situation: Situation, session: Sess
 /** What the person must do next. It is worked out anew for every request, so no step can be skipped or replayed. */
 export function nextStep(scope: Scope, situation: Situation): Promise<Step> {
   const { state, session } = situation;
+  if (state.reset) return stepOfReset(scope, situation, state.reset);
   if (state.pending && state.pending.until <= Date.now()) state.pending = state.progress = undefined;
   if (state.pending) return stepBeforeSession(scope, state, state.pending);
   return session ? stepWithSession(scope, situation, session) : Promise.resolve({ name: 'password' });

@@ -4,6 +4,7 @@ import { clientName, listClients } from '../clients/store.ts';
 import { redirectTo, redirectWithin, type WebContext, type WebRouter } from '../platform/web/context.ts';
 import { RequestFailure } from '../platform/web/failure.ts';
 import { readForm } from '../platform/web/forms.ts';
+import { speak } from '../platform/web/language.ts';
 import { renderMessage, renderPage } from '../platform/web/pages.ts';
 import { endSessions } from '../sessions/end.ts';
 import type { Session } from '../sessions/store.ts';
@@ -16,6 +17,7 @@ export interface SignOutRequest {
   provenSessionId?: string;
   /** A URL that the app has registered. */
   target?: string;
+  locales?: string | null;
 }
 
 async function signOut(
@@ -43,15 +45,16 @@ function showSignedOut(ctx: WebContext): void {
 export async function offerSignOut(
   ctx: WebContext,
   session: Session | undefined,
-  { provenSessionId, target }: SignOutRequest,
+  { provenSessionId, target, locales }: SignOutRequest,
 ): Promise<void> {
-  const { scope, t } = ctx.state;
+  const { scope } = ctx.state;
   if (!session) return target ? redirectTo(ctx, target) : showSignedOut(ctx);
   if (session.id === provenSessionId) return signOut(ctx, session, false, target);
 
   const [account] = await findAccountsById(scope, [session.accountId]);
+  speak(ctx, locales, account?.locale);
   renderPage(ctx, 'signin/sign-out', {
-    title: t('signout.title'),
+    title: ctx.state.t('signout.title'),
     account: displayEmail(account?.email ?? ''),
     apps: (await listClients(scope, Object.keys(session.apps))).map(clientName),
     target: target && scope.vault.seal(TARGET, target).toString('base64url'),

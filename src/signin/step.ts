@@ -7,14 +7,20 @@ import { appName, type Visit } from './visit.ts';
 
 export type StepNamed<Name extends PageStep['name']> = Extract<PageStep, { name: Name }>;
 
-/** Resolves to a problem to have the same page shown again. */
-export type Action<Step> = (visit: Visit, step: Step, form: Form) => Promise<Problem | void> | Problem | void;
+/** A problem shows the same page again; `page` leads to another page of the step. */
+export type Outcome = Problem | { page: string } | void;
+
+export type Action<Step> = (visit: Visit, step: Step, form: Form) => Promise<Outcome> | Outcome;
 
 export type StepPage = Page & { view: string; status?: number; warning?: string };
 
-/** A page of the sign-in, and what its forms may do. An action runs only while its step is the current one. */
+export type ShowPage<Step> = (visit: Visit, step: Step) => Promise<StepPage> | StepPage;
+
+/** A step of the sign-in, and what its forms may do. An action runs only while its step is the current one. */
 export interface StepHandler<Step> {
-  page(visit: Visit, step: Step): Promise<StepPage> | StepPage;
+  page: ShowPage<Step>;
+  /** Further pages, each at the URL of the action of its name. */
+  pages?: Record<string, ShowPage<Step>>;
   actions: Record<string, Action<Step>>;
 }
 
@@ -26,7 +32,8 @@ export function renderStep(
 ): void {
   const { ctx, scope, flow } = visit;
   const notice = flow.notice && ctx.state.t(flow.notice);
-  flow.notice = undefined;
+  const warning = page.warning ?? (flow.warning && ctx.state.t(flow.warning));
+  flow.notice = flow.warning = undefined;
   const common = {
     app: appName(visit),
     action: (name: string) => scope.realm.basePath + flowPath(flow, name),
@@ -34,5 +41,5 @@ export function renderStep(
     canCancel: visit.client !== undefined,
     canChangeTenant: flow.progress?.tenant !== undefined,
   };
-  renderPage(ctx, `signin/${view}`, { ...common, notice, refused, ...page }, status);
+  renderPage(ctx, `signin/${view}`, { ...common, notice, refused, ...page, warning }, status);
 }

@@ -5,14 +5,17 @@ import { inTurn } from '../platform/scratch.ts';
 import { readQuery } from '../platform/web/body.ts';
 import { hasBrowserCookie, isSameBrowser } from '../platform/web/browser.ts';
 import type { WebContext } from '../platform/web/context.ts';
+import { speak } from '../platform/web/language.ts';
 import { renderMessage } from '../platform/web/pages.ts';
 import { startSession, stepUpSession } from '../sessions/start.ts';
 import type { Session, SignedIn } from '../sessions/store.ts';
 import { linkToApp } from './app-link.ts';
+import { dress } from './dress.ts';
 import { flowKey, saveFlow, type Flow } from './flow.ts';
 import { rememberDevice } from './known-device.ts';
 import { nextStep, type Done, type PageStep } from './next-step.ts';
 import { currentSession, setSessionCookie } from './session-cookie.ts';
+import { isTrusted, startTrusting } from './trust-cookie.ts';
 
 /** One request to a flow. Changes to `flow` are saved when the request ends. */
 export interface Visit {
@@ -55,7 +58,8 @@ export function visitFlow(
   return inTurn(scope.scratch, key, async () => {
     const flow = await scope.scratch.read<Flow>(key);
     if (!flow) return showFlowGone(ctx);
-    const { clientId } = flow.request;
+    const { clientId, locales } = flow.request;
+    speak(ctx, locales);
     const client = clientId ? await findClient(scope, clientId) : undefined;
     if (!isSameBrowser(ctx, flow.browser) || (clientId && !client)) return showFlowGone(ctx, clientId);
 
@@ -78,7 +82,8 @@ function adopt(visit: Visit, signedIn: SignedIn | undefined): void {
 /** Credits a factor that was just proved: to the sign-in under way, or else to the live session. */
 export async function creditMethod(visit: Visit, method: Method): Promise<void> {
   const { flow, scope, session } = visit;
-  if (flow.pending) flow.pending.methods = [...new Set([...flow.pending.methods, method])];
+  const underWay = flow.reset ?? flow.pending;
+  if (underWay) underWay.methods = [...new Set([...underWay.methods, method])];
   else if (session) adopt(visit, await stepUpSession(scope, session, method));
 }
 
@@ -86,7 +91,20 @@ export async function creditMethod(visit: Visit, method: Method): Promise<void> 
 export async function advance(visit: Visit): Promise<PageStep | Done> {
   const { ctx, scope, flow, client, session } = visit;
   const step = await nextStep(scope, { request: flow.request, client, session, state: flow });
-  if (step.name !== 'start_session') return step;
+  if (step.name !== 'start_session') {
+    if (step.name !== 'done') await dress(visit);
+    speak(ctx, flow.request.locales, step.subject?.locale);
+    if (
+      session &&
+      !flow.pending &&
+      flow.progress?.wantsTrust &&
+      flow.progress.accountId === session.accountId
+    ) {
+      flow.progress.wantsTrust = false;
+      await startTrusting(ctx, session);
+    }
+    return step;
+  }
 
   const signedIn = await startSession(scope, step.authentication, {
     existing: session,
@@ -96,6 +114,7 @@ export async function advance(visit: Visit): Promise<PageStep | Done> {
   flow.pending = undefined;
   flow.wantsAnotherAccount = false;
   flow.freshSessionId = signedIn?.session.id;
-  if (signedIn) rememberDevice(ctx, step.subject.email);
+  if (signedIn) rememberDevice(ctx, step.subject);
+  if (signedIn) await isTrusted(ctx, step.subject.id, signedIn.session.id);
   return advance(visit);
 }

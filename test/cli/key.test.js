@@ -66,7 +66,7 @@ test('rotate publishes a successor, and --now lets that one sign', async () => {
   const { kid } = published[0];
   expect((await run('key rotate --now --alg RS256')).stdout).toBe(`The RS256 key ${kid} is signing.\n`);
   expect(await signingKid()).toBe(kid);
-  expect(await store.sql(`SELECT details FROM audit_events WHERE reason = 'promotion'`)).toEqual([
+  expect(await store.sql(`SELECT details FROM audit_events WHERE type = 'key.promoted'`)).toEqual([
     { details: { kid } },
   ]);
   const listed = await json('key list');

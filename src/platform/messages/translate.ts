@@ -1,6 +1,9 @@
+import { CATALOGUES, type MessageKey } from './catalogues.ts';
 import { en } from './en.ts';
 
-export type MessageKey = keyof typeof en;
+export type { MessageKey };
+
+export const LOCALES = Object.keys(CATALOGUES);
 
 /** Returns plain text: whoever puts it into HTML escapes it. */
 export interface Translate {
@@ -10,12 +13,18 @@ export interface Translate {
   duration(seconds: number): string;
 }
 
-export function translator(): Translate {
-  const locale = 'en';
+/** Each wish is language tags, best first and apart by spaces. The first language that we have wins, or else English. */
+export function translator(...wishes: (string | null | undefined)[]): Translate {
+  const languages = wishes
+    .flatMap((wish) => wish?.toLowerCase().split(' ') ?? [])
+    .map((tag) => tag.split(/[-_]/)[0] ?? '');
+  const locale = languages.find((language) => LOCALES.includes(language)) ?? 'en';
+  const catalogue = CATALOGUES[locale] ?? en;
+
   function translate(key: MessageKey, values: Record<string, string | number> = {}): string {
     // Templates are not type-checked.
-    if (!Object.hasOwn(en, key)) throw new Error(`there is no message "${key}"`);
-    return en[key].replace(/\{(\w+)\}/g, (_match, name: string) => String(values[name] ?? ''));
+    if (!Object.hasOwn(catalogue, key)) throw new Error(`there is no message "${key}"`);
+    return catalogue[key].replace(/\{(\w+)\}/g, (_match, name: string) => String(values[name] ?? ''));
   }
   function duration(seconds: number): string {
     const [unit, size] =

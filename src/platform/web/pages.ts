@@ -1,3 +1,4 @@
+import { brandOf } from '../branding.ts';
 import { browserMark } from './browser.ts';
 import type { WebContext } from './context.ts';
 import type { Form, Problem } from './forms.ts';
@@ -21,7 +22,7 @@ export function renderPage(ctx: WebContext, view: string, page: Page, status = 2
   const data = {
     t,
     base: scope.realm.basePath,
-    brand: scope.realm.name,
+    brand: brandOf(scope),
     csrf: () => browserMark(ctx),
     notice: undefined,
     problem,

@@ -20,6 +20,7 @@ const inputSchema = profileSchema.extend({
       if (message) context.addIssue({ code: 'custom', message });
     })
     .optional(),
+  must_change_password: flagSchema.optional(),
   totp_secret: totpSecretSchema.optional(),
   mfa: z.literal('email', 'must be email. For an authenticator app, give totp_secret').optional(),
   require_mfa: requireMfaSchema.optional(),

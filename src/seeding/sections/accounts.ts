@@ -1,4 +1,5 @@
 import { listAssignments, listMemberships } from '../../access/memberships.ts';
+import { requirePasswordChange } from '../../accounts/credentials.ts';
 import { hashPassword } from '../../accounts/passwords.ts';
 import {
   BLANK_DETAILS,
@@ -40,6 +41,7 @@ async function create(tx: Scope, input: AccountInput): Promise<Account> {
   const details = { ...BLANK_DETAILS, ...statedDetails(input), email: input.email, passwordHash };
   const account = await createAccount(tx, details, 'seed');
   if (input.totp_secret) await enrolTotp(tx, account.id, input.totp_secret);
+  if (input.must_change_password) await requirePasswordChange(tx, account.id);
   return account;
 }
 
@@ -58,6 +60,9 @@ async function planAccount(
   const fields: PlannedField[] = [
     ...changes,
     ...credentials.map((field) => ({ field, secret: 'set' as const })),
+    ...(!before && input.must_change_password
+      ? [{ field: 'must_change_password', from: null, to: true }]
+      : []),
     ...(addsEmailFactor ? [{ field: 'mfa', from: null, to: input.mfa }] : []),
     ...holdings.fields,
     ...active.fields,
@@ -65,7 +70,7 @@ async function planAccount(
 
   return stepFor({ kind: 'account', id: input.email, exists: Boolean(before) }, fields, async (tx) => {
     const { id } = before ?? (await create(tx, input));
-    if (before && changes.length > 0) await updateAccount(tx, id, stated);
+    if (before && changes.length > 0) await updateAccount(tx, id, stated, 'seed');
     if (addsEmailFactor) await insertFactor(tx, id, { kind: 'email' });
     await holdings.apply(tx, id);
     if (active.fields.length > 0) await setAccountDisabled(tx, id, active.disabledBy);

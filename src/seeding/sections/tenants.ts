@@ -17,18 +17,20 @@ import { planActive } from './active.ts';
 export type TenantInput = z.output<typeof tenantSchema>;
 
 /** A tenant's details under their seed keys. */
-export function tenantKeys({ name, domain, requireMfa }: TenantDetails): {
-  name: string;
-  domain: string | null;
-  require_mfa: boolean | 'strong';
-} {
-  return { name, domain, require_mfa: fromMfaRequirement(requireMfa) };
+export function tenantKeys({
+  name,
+  domain,
+  branding,
+  requireMfa,
+}: TenantDetails): Omit<TenantDetails, 'requireMfa'> & { require_mfa: boolean | 'strong' } {
+  return { name, domain, branding, require_mfa: fromMfaRequirement(requireMfa) };
 }
 
 function planTenant(input: TenantInput, before: Tenant | undefined): Step[] {
   const details: TenantDetails = {
     name: input.name ?? input.slug,
     domain: input.domain ?? null,
+    branding: input.branding ?? null,
     requireMfa: toMfaRequirement(input.require_mfa),
   };
   const changes = changedFields(before ? tenantKeys(before) : { require_mfa: false }, tenantKeys(details));

@@ -1,4 +1,5 @@
 import type { StepHandler, StepNamed } from '../step.ts';
+import { creditMethod } from '../visit.ts';
 import { mailCodeAgain, mailCodeOnce, spendTypedCode } from './typed-codes.ts';
 
 /** Proves the address. That is no second factor unless the person goes on to choose it as one. */
@@ -13,7 +14,12 @@ export const mailboxStep: StepHandler<StepNamed<'mailbox'>> = {
     others: [],
   }),
   actions: {
-    mailbox: (visit, { subject }, form) => spendTypedCode(visit, subject, 'email', form),
+    async mailbox(visit, { subject, purpose }, form) {
+      const problem = await spendTypedCode(visit, subject, 'email', form);
+      // The account's pages take the session as the proof.
+      if (!problem && purpose === 'confirm') await creditMethod(visit, 'email');
+      return problem;
+    },
     resend: mailCodeAgain,
   },
 };

@@ -1,46 +1,67 @@
+import type { Method } from '../../access/levels.ts';
 import { checkPassword } from '../../accounts/check-password.ts';
 import { displayEmail } from '../../accounts/email.ts';
-import { MINUTE } from '../../platform/duration.ts';
+import { findAccountsById } from '../../accounts/store.ts';
+import { canSendMail } from '../../platform/mail.ts';
+import { authenticated } from '../flow.ts';
 import { knownDevice } from '../known-device.ts';
-import type { StepHandler, StepNamed } from '../step.ts';
+import type { Action, ShowPage, StepNamed } from '../step.ts';
+import { isTrusted } from '../trust-cookie.ts';
 import { appName } from '../visit.ts';
+import { passkeyOptions, spendPasskey } from './passkey-challenge.ts';
 
-/** How long a right password waits for the account's second factor. */
-const PENDING_SECONDS = 15 * MINUTE;
+export type Entrance = StepNamed<'password'>;
 
-export const passwordStep: StepHandler<StepNamed<'password'>> = {
-  page: (visit, { subject }) => ({
-    view: 'password',
-    title: visit.ctx.state.t('password.title', { app: appName(visit) }),
-    email: visit.flow.request.loginHint ?? (subject ? displayEmail(subject.email) : ''),
-    isAgain: subject !== undefined,
-    remembered: subject !== undefined && visit.session?.remembered,
-  }),
-  actions: {
-    async password({ ctx, scope, flow, client }, _step, form) {
-      const { t } = ctx.state;
-      const [email, password] = [form.text('email'), form.text('password')];
-      if (!email.trim()) return { field: 'email', text: t('password.no_email') };
-      if (!password) return { field: 'password', text: t('password.no_password') };
+export const passwordPage: ShowPage<Entrance> = async (visit, { subject }) => ({
+  view: 'password',
+  title: visit.ctx.state.t('password.title', { app: appName(visit) }),
+  email: visit.flow.request.loginHint ?? (subject ? displayEmail(subject.email) : ''),
+  isAgain: subject !== undefined,
+  remembered: subject !== undefined && visit.session?.remembered,
+  passkey: await passkeyOptions(visit),
+  canReset: canSendMail(visit.scope.settings),
+  canRegister: !subject && visit.scope.realm.config.registration.mode === 'open',
+});
 
-      const result = await checkPassword(scope, {
-        email,
-        password,
-        clientId: client?.id,
-        knownDevice: knownDevice(ctx, email),
-      });
-      if (result.outcome === 'wrong') return { field: 'password', text: t('password.wrong') };
-      if (result.outcome === 'throttled') {
-        const { waitSeconds } = result;
-        return { waitSeconds, text: t('password.throttled', { wait: t.duration(waitSeconds) }) };
-      }
-      flow.progress = undefined;
-      flow.pending = {
-        accountId: result.accountId,
-        methods: ['password'],
-        remembered: form.text('remember') !== '',
-        until: Date.now() + PENDING_SECONDS * 1000,
-      };
-    },
-  },
+export const password: Action<Entrance> = async ({ ctx, scope, flow, client }, _step, form) => {
+  const { t } = ctx.state;
+  const [email, typed] = [form.text('email'), form.text('password')];
+  if (!email.trim()) return { field: 'email', text: t('password.no_email') };
+  if (!typed) return { field: 'password', text: t('password.no_password') };
+
+  const result = await checkPassword(scope, {
+    email,
+    password: typed,
+    clientId: client?.id,
+    knownDevice: (account) => knownDevice(ctx, account),
+  });
+  if (result.outcome === 'wrong') return { field: 'password', text: t('password.wrong') };
+  if (result.outcome === 'throttled') {
+    const { waitSeconds } = result;
+    return { waitSeconds, text: t('password.throttled', { wait: t.duration(waitSeconds) }) };
+  }
+  const { accountId, credentialsVersion } = result;
+  const methods: Method[] = (await isTrusted(ctx, accountId))
+    ? ['password', 'trusted_browser']
+    : ['password'];
+  Object.assign(
+    flow,
+    authenticated({ accountId, credentialsVersion, methods, remembered: form.text('remember') !== '' }),
+  );
+};
+
+export const passkeyAlone: Action<Entrance> = async (visit, _step, form) => {
+  const accountId = await spendPasskey(visit, form);
+  const [account] = accountId ? await findAccountsById(visit.scope, [accountId]) : [];
+  if (!account) return { text: visit.ctx.state.t('passkey.wrong') };
+  const { id, credentialsVersion } = account;
+  Object.assign(
+    visit.flow,
+    authenticated({
+      accountId: id,
+      credentialsVersion,
+      methods: ['passkey'],
+      remembered: form.text('remember') !== '',
+    }),
+  );
 };

@@ -4,22 +4,16 @@ import { sendEmailCode } from '../../factors/email-codes.ts';
 import type { CodeMethod } from '../../factors/store.ts';
 import type { Form, Problem } from '../../platform/web/forms.ts';
 import { progressOf } from '../flow.ts';
+import { sendingProblem } from '../form-problems.ts';
 import { appName, type Visit } from '../visit.ts';
 
 /** What the steps that ask for a code share. */
 
 async function mailCode(visit: Visit, subject: Subject): Promise<Problem | undefined> {
   const { t } = visit.ctx.state;
-  const result = await sendEmailCode(visit.scope, subject, t, appName(visit));
-  if (result.outcome === 'no_mail') return { text: t('code.no_mail') };
-  if (result.outcome === 'throttled') {
-    return {
-      waitSeconds: result.waitSeconds,
-      text: t('code.too_many_mails', { wait: t.duration(result.waitSeconds) }),
-    };
-  }
-  progressOf(visit.flow, subject.id).codeSent = true;
-  return undefined;
+  const problem = sendingProblem(t, await sendEmailCode(visit.scope, subject, t, appName(visit)));
+  if (!problem) progressOf(visit.flow, subject.id).codeSent = true;
+  return problem;
 }
 
 /** Mails a code the first time that its page is shown, and not on a reload. Resolves to a warning if it could not. */

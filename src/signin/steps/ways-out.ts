@@ -4,7 +4,7 @@ import type { Done, PageStep } from '../next-step.ts';
 import type { Action } from '../step.ts';
 
 export function switchAccount(flow: Flow): void {
-  flow.pending = flow.progress = undefined;
+  flow.pending = flow.progress = flow.reset = undefined;
   flow.wantsAnotherAccount = true;
 }
 

@@ -1,0 +1,119 @@
+import { findAccountsByEmail, type Account } from '../accounts/store.ts';
+import { audit } from '../audit/events.ts';
+import { requireClient } from '../clients/store.ts';
+import { Refusal } from '../platform/errors.ts';
+import { sendLetter } from '../platform/letters.ts';
+import { canSendMail } from '../platform/mail.ts';
+import { translator } from '../platform/messages/translate.ts';
+import { deleteBatch, seconds, sql, type Database, type Sql } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { digest, randomToken } from '../platform/secrets.ts';
+import { addMembership, changeRoles } from './memberships.ts';
+import { requireRoles } from './roles.ts';
+import { requireTenant } from './tenants.ts';
+
+export interface Invitation {
+  id: string;
+  email: string;
+  tenant: string | null;
+  tenantName: string | null;
+  /** Held in the tenant, or realm-wide without one. */
+  roles: string[];
+  /** The app to end in. */
+  clientId: string | null;
+  expiresAt: Date;
+}
+
+export interface InvitationInput {
+  email: string;
+  tenant?: string;
+  roles: string[];
+  clientId?: string;
+  locale?: string;
+}
+
+function selectLive({ realm }: Scope, condition: Sql): Sql {
+  return sql`
+    SELECT i.id, i.email, t.slug AS tenant, t.name AS tenant_name, i.client_id, i.expires_at,
+      ARRAY (SELECT name FROM roles WHERE id = ANY (i.role_ids) ORDER BY name) AS roles
+    FROM invitations i LEFT JOIN tenants t ON t.id = i.tenant_id
+    WHERE i.realm_id = ${realm.id} AND i.expires_at > now() AND ${condition} ORDER BY i.created_at`;
+}
+
+export function listInvitations(scope: Scope): Promise<Invitation[]> {
+  return scope.db.query(selectLive(scope, sql`true`));
+}
+
+export function findInvitation(scope: Scope, token: string): Promise<Invitation | undefined> {
+  return scope.db.first(selectLive(scope, sql`i.token_digest = ${digest(token)}`));
+}
+
+/** The link goes by mail only, so opening it proves the address. It replaces an earlier one for the same tenant. */
+export function invite(scope: Scope, input: InvitationInput): Promise<Invitation> {
+  return transaction(scope, async (tx) => {
+    if (!canSendMail(tx.settings)) throw new Refusal('An invitation goes by mail. Set SMTP_URL.');
+    const [account] = await findAccountsByEmail(tx, [input.email]);
+    if (!account && tx.realm.config.registration.mode === 'off') {
+      throw new Refusal(
+        `Registration is off, and ${input.email} has no account. Seed "registration: { mode: invite }" first.`,
+      );
+    }
+    const tenant = input.tenant === undefined ? undefined : await requireTenant(tx, input.tenant);
+    const roleIds = (await requireRoles(tx, input.roles)).map((role) => role.id);
+    if (input.clientId !== undefined) await requireClient(tx, input.clientId);
+
+    const token = randomToken();
+    const lifetime = tx.settings.GATEHOUSE_INVITATION_TTL;
+    await tx.db.query(sql`
+      INSERT INTO invitations (realm_id, email, token_digest, tenant_id, role_ids, client_id, expires_at)
+      VALUES (${tx.realm.id}, ${input.email}, ${digest(token)}, ${tenant?.id}, ${roleIds}, ${input.clientId}, now() + ${seconds(lifetime)})
+      ON CONFLICT (realm_id, email, tenant_id) DO UPDATE SET token_digest = excluded.token_digest, role_ids = excluded.role_ids,
+        client_id = excluded.client_id, created_at = now(), expires_at = excluded.expires_at`);
+
+    const t = translator(input.locale, account?.locale);
+    const place = tenant?.name ?? tx.realm.name;
+    const letter = {
+      subject: t('invitation.title', { place }),
+      intro: t('mail.invitation.intro', { place }),
+      link: { href: `${tx.realm.issuer}/invitation/${token}`, label: t('invitation.accept') },
+      notes: [t('mail.lifetime', { lifetime: t.duration(lifetime) }), t('mail.invitation.ignore')],
+    };
+    await sendLetter(tx, t, input.email, letter, lifetime);
+    await audit(tx, {
+      type: 'invitation.sent',
+      accountId: account?.id,
+      details: { email: input.email, tenant: input.tenant, roles: input.roles },
+    });
+    return tx.db.one<Invitation>(selectLive(tx, sql`i.token_digest = ${digest(token)}`));
+  });
+}
+
+/** Spends the link and gives what it carries. False if it has gone meanwhile, or is for another address. */
+export function acceptInvitation(
+  scope: Scope,
+  token: string,
+  account: Pick<Account, 'id' | 'email'>,
+): Promise<boolean> {
+  return transaction(scope, async (tx) => {
+    const invitation = await findInvitation(tx, token);
+    if (invitation?.email !== account.email) return false;
+    if (!(await tx.db.first(sql`DELETE FROM invitations WHERE token_digest = ${digest(token)} RETURNING 1`)))
+      return false;
+    const { tenant, roles } = invitation;
+    if (tenant) await addMembership(tx, account.id, tenant, 'operator');
+    if (roles.length > 0) await changeRoles(tx, account.id, { tenant, add: roles, remove: [] }, 'operator');
+    await audit(tx, { type: 'invitation.accepted', accountId: account.id, details: { tenant, roles } });
+    return true;
+  });
+}
+
+export function revokeInvitation(scope: Scope, { id, email, tenant }: Invitation): Promise<void> {
+  return transaction(scope, async (tx) => {
+    await tx.db.query(sql`DELETE FROM invitations WHERE realm_id = ${tx.realm.id} AND id = ${id}`);
+    await audit(tx, { type: 'invitation.revoked', details: { email, tenant } });
+  });
+}
+
+export function sweepInvitations(db: Database): Promise<boolean> {
+  return deleteBatch(db, sql`invitations`, sql`expires_at <= now()`);
+}

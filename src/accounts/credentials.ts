@@ -1,0 +1,50 @@
+import { audit } from '../audit/events.ts';
+import { sql } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { displayEmail } from './email.ts';
+import { notify } from './notices.ts';
+import { ACCOUNT_COLUMNS, findAccountsByEmail, lockAccount, type Account } from './store.ts';
+
+/**
+ * Only the row: `changePassword` also ends sessions. Undefined if the credentials are no longer as `account`
+ * shows them, so of two changes that race, one wins.
+ */
+export function replacePasswordHash(
+  { db, realm }: Scope,
+  account: Account,
+  hash: string,
+): Promise<Account | undefined> {
+  return db.first(sql`
+    UPDATE accounts SET password_hash = ${hash}, must_change_password = false, credentials_version = credentials_version + 1
+    WHERE realm_id = ${realm.id} AND id = ${account.id} AND credentials_version = ${account.credentialsVersion}
+    RETURNING ${ACCOUNT_COLUMNS}`);
+}
+
+/** Sessions that are open go on. */
+export function requirePasswordChange(scope: Scope, accountId: string): Promise<void> {
+  return transaction(scope, async (tx) => {
+    await tx.db.query(
+      sql`UPDATE accounts SET must_change_password = true WHERE realm_id = ${tx.realm.id} AND id = ${accountId}`,
+    );
+    await audit(tx, { type: 'password.change_required', accountId });
+  });
+}
+
+/** `email` is normalized. The old address gets a notice. False if another account has the new one. */
+export function changeEmail(
+  scope: Scope,
+  accountId: string,
+  email: string,
+  isVerified: boolean,
+): Promise<boolean> {
+  return transaction(scope, async (tx) => {
+    const before = await lockAccount(tx, accountId);
+    if (!before || (await findAccountsByEmail(tx, [email])).length > 0) return false;
+    await tx.db.query(sql`
+      UPDATE accounts SET email = ${email}, email_verified = ${isVerified}, credentials_version = credentials_version + 1
+      WHERE id = ${accountId}`);
+    await audit(tx, { type: 'account.email_changed', accountId, details: { from: before.email, to: email } });
+    await notify(tx, before, 'email', { email: displayEmail(email) });
+    return true;
+  });
+}

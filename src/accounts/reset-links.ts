@@ -1,0 +1,85 @@
+import { audit } from '../audit/events.ts';
+import type { JobData } from '../platform/jobs.ts';
+import { sendLetter } from '../platform/letters.ts';
+import { translator } from '../platform/messages/translate.ts';
+import { deleteBatch, seconds, sql, type Database } from '../platform/postgres/database.ts';
+import { transaction, type Origin, type Scope } from '../platform/scope.ts';
+import { digest, randomToken } from '../platform/secrets.ts';
+import { findAccountsByEmail, lockAccount } from './store.ts';
+
+const MOST_LIVE = 3;
+const MOST_A_DAY = 10;
+
+export interface ResetRequest {
+  email: string;
+  /** Added to the link, so that it leads back to where the person began. */
+  query: string;
+  locale?: string;
+}
+
+export interface ResetJob extends JobData {
+  sealed: string;
+}
+
+/** Only queues the request, so that the answer takes the same work whether or not the account exists. */
+export function requestReset(scope: Scope, request: ResetRequest): Promise<void> {
+  const sealed = scope.vault
+    .seal('reset', JSON.stringify({ request, origin: scope.origin }))
+    .toString('base64');
+  return scope.jobs.enqueue<ResetJob>(scope.db, 'reset', [
+    { realmId: scope.realm.id, destination: 'reset', sealed },
+  ]);
+}
+
+/** Mails a link, unless there is no such account or it has been sent enough of them. */
+export async function answerResetRequest(scope: Scope, job: ResetJob): Promise<void> {
+  const { request, origin } = JSON.parse(scope.vault.open('reset', Buffer.from(job.sealed, 'base64'))) as {
+    request: ResetRequest;
+    origin: Origin;
+  };
+  const [found] = await findAccountsByEmail(scope, [request.email]);
+  if (!found) return;
+
+  await transaction({ ...scope, origin }, async (tx) => {
+    const account = await lockAccount(tx, found.id);
+    if (!account || account.disabledBy || account.email !== request.email) return;
+    const { live, today } = await tx.db.one<{ live: number; today: number }>(sql`
+      SELECT count(*) FILTER (WHERE expires_at > now() AND credentials_version = ${account.credentialsVersion})::int AS live,
+        count(*)::int AS today
+      FROM reset_links WHERE account_id = ${account.id} AND created_at > now() - interval '1 day'`);
+    if (live >= MOST_LIVE || today >= MOST_A_DAY) return;
+
+    const token = randomToken();
+    const lifetime = tx.settings.GATEHOUSE_RESET_TTL;
+    await tx.db.query(sql`
+      INSERT INTO reset_links (digest, realm_id, account_id, credentials_version, expires_at)
+      VALUES (${digest(token)}, ${tx.realm.id}, ${account.id}, ${account.credentialsVersion}, now() + ${seconds(lifetime)})`);
+    const t = translator(request.locale, account.locale, origin.locale);
+    const brand = tx.realm.name;
+    const letter = {
+      subject: t('mail.reset.subject', { brand }),
+      intro: t('mail.reset.intro', { brand }),
+      link: { href: `${tx.realm.issuer}/reset/${token}${request.query}`, label: t('new_password.title') },
+      notes: [t('mail.lifetime', { lifetime: t.duration(lifetime) }), t('mail.ignore')],
+    };
+    await sendLetter(tx, t, account.email, letter, lifetime);
+    await audit(tx, { type: 'password.reset_requested', accountId: account.id });
+  });
+}
+
+export interface ResetLink {
+  accountId: string;
+  /** Changing the password moves the account's on, which is what spends the link. */
+  credentialsVersion: number;
+}
+
+export function findResetLink({ db, realm }: Scope, token: string): Promise<ResetLink | undefined> {
+  return db.first(sql`
+    SELECT l.account_id, l.credentials_version FROM reset_links l
+    JOIN accounts a ON a.id = l.account_id AND a.credentials_version = l.credentials_version
+    WHERE l.digest = ${digest(token)} AND l.realm_id = ${realm.id} AND l.expires_at > now()`);
+}
+
+export function sweepResetLinks(db: Database): Promise<boolean> {
+  return deleteBatch(db, sql`reset_links`, sql`created_at <= now() - interval '1 day'`);
+}

@@ -1,0 +1,66 @@
+import type { Command } from 'commander';
+import { invite, listInvitations, revokeInvitation } from '../access/invitations.ts';
+import { normalizeEmail } from '../accounts/email.ts';
+import { emailSchema, profileSchema } from '../accounts/schema.ts';
+import { Refusal } from '../platform/errors.ts';
+import { collect, parsedBy } from './arguments.ts';
+import { addVerb, counted, formatTime, print, snakeKeys, table, type JsonOption } from './output.ts';
+import { withStore } from './store.ts';
+
+interface SendOptions extends JsonOption {
+  tenant?: string;
+  role?: string[];
+  client?: string;
+  locale?: string;
+}
+
+export function addInvitationCommand(program: Command): void {
+  const noun = program.command('invitation').description('Invite people, into a tenant or with roles.');
+
+  addVerb(noun, 'send', 'Queue an invitation, which a running server mails.')
+    .argument('<email>', 'the address to invite', parsedBy(emailSchema))
+    .option('--tenant <slug>', 'the tenant to join')
+    .option('--role <name>', 'a role to hold, in the tenant if there is one; may be repeated', collect)
+    .option('--client <id>', 'the app to end in')
+    .option('--locale <tag>', 'the language of the mail', parsedBy(profileSchema.shape.locale))
+    .action(async (email: string, options: SendOptions) => {
+      const { tenant, role: roles = [], client: clientId, locale } = options;
+      const invitation = await withStore((scope) =>
+        invite(scope, { email, tenant, roles, clientId, locale }),
+      );
+      print(options, snakeKeys(invitation), [
+        `The invitation to ${email} is queued. It works until ${formatTime(invitation.expiresAt)}.`,
+      ]);
+    });
+
+  addVerb(noun, 'list', 'List the invitations that are open.').action(async (options: JsonOption) => {
+    const invitations = await withStore(listInvitations);
+    const lines = table(
+      invitations,
+      {
+        EMAIL: (row) => row.email,
+        TENANT: (row) => row.tenant,
+        ROLES: (row) => row.roles,
+        APP: (row) => row.clientId,
+        EXPIRES: (row) => row.expiresAt,
+      },
+      'No invitation is open.',
+    );
+    print(options, invitations.map(snakeKeys), lines);
+  });
+
+  addVerb(noun, 'revoke <email>', 'Withdraw the invitations to an address.')
+    .option('--tenant <slug>', 'only the one into this tenant')
+    .action(async (email: string, options: JsonOption & { tenant?: string }) => {
+      const revoked = await withStore(async (scope) => {
+        const open = (await listInvitations(scope)).filter(
+          (one) => one.email === normalizeEmail(email) && (options.tenant ?? one.tenant) === one.tenant,
+        );
+        if (open.length === 0)
+          throw new Refusal(`No such invitation to ${email} is open. See: gatehouse invitation list`);
+        for (const invitation of open) await revokeInvitation(scope, invitation);
+        return open.length;
+      });
+      print(options, { email, revoked }, [`Withdrew ${counted(revoked, 'invitation')}.`]);
+    });
+}

@@ -1,0 +1,104 @@
+import { findAccountsByEmail } from '../accounts/store.ts';
+import { chargeMailRequest } from '../accounts/throttle.ts';
+import { sendCode, sendLetter } from '../platform/letters.ts';
+import { canSendMail } from '../platform/mail.ts';
+import type { Translate } from '../platform/messages/translate.ts';
+import {
+  deleteBatch,
+  lockUntilCommit,
+  seconds,
+  sql,
+  type Database,
+  type Sql,
+} from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { digest, randomText, randomToken } from '../platform/secrets.ts';
+import type { SendResult } from './email-codes.ts';
+import { normalizeCode } from './typed-code.ts';
+
+const MOST_LIVE = 3;
+const MOST_A_DAY = 10;
+const GUESSES_A_CODE = 5;
+
+/** Someone's wish to use an address: a registration or a change of email. A code is good for its own claim only. */
+export interface AddressClaim {
+  claimant: string;
+  email: string;
+}
+
+function digestOf({ vault }: Scope, { claimant, email }: AddressClaim, code: string): Buffer {
+  return vault.mac(`address code ${claimant} ${email}`, normalizeCode(code));
+}
+
+function liveFor({ realm }: Scope, claimant: string): Sql {
+  return sql`realm_id = ${realm.id} AND claim_digest = ${digest(claimant)} AND expires_at > now()`;
+}
+
+async function secondsToWait({ db, realm }: Scope, email: string): Promise<number> {
+  const { wait } = await db.one<{ wait: number | null }>(sql`
+    SELECT ceil(extract(epoch FROM CASE
+      WHEN count(*) >= ${MOST_A_DAY} THEN min(created_at) + interval '1 day'
+      WHEN count(*) FILTER (WHERE expires_at > now()) >= ${MOST_LIVE} THEN min(expires_at) FILTER (WHERE expires_at > now())
+    END - now()))::int AS wait
+    FROM address_codes WHERE realm_id = ${realm.id} AND email = ${email} AND created_at > now() - interval '1 day'`);
+  return wait ?? 0;
+}
+
+/** An address that has an account is told so and gets no code. The claimant sees no difference. */
+export async function sendAddressCode(scope: Scope, t: Translate, claim: AddressClaim): Promise<SendResult> {
+  if (!canSendMail(scope.settings)) return { outcome: 'no_mail' };
+  const sourceWait = await chargeMailRequest(scope);
+  if (sourceWait > 0) return { outcome: 'throttled', waitSeconds: sourceWait };
+
+  return transaction(scope, async (tx) => {
+    await lockUntilCommit(tx.db, `gatehouse address ${tx.realm.id} ${claim.email}`);
+    const waitSeconds = await secondsToWait(tx, claim.email);
+    if (waitSeconds > 0) return { outcome: 'throttled', waitSeconds };
+
+    const isTaken = (await findAccountsByEmail(tx, [claim.email])).length > 0;
+    const code = isTaken ? randomToken() : randomText('0123456789', 6);
+    const lifetime = tx.settings.GATEHOUSE_EMAIL_CODE_TTL;
+    await tx.db.query(sql`
+      INSERT INTO address_codes (realm_id, email, claim_digest, digest, expires_at)
+      VALUES (${tx.realm.id}, ${claim.email}, ${digest(claim.claimant)}, ${digestOf(tx, claim, code)}, now() + ${seconds(lifetime)})`);
+    const brand = tx.realm.name;
+    if (isTaken) {
+      const letter = {
+        subject: t('mail.taken.subject', { brand }),
+        intro: t('mail.taken.intro', { brand }),
+        notes: [t('mail.ignore')],
+      };
+      await sendLetter(tx, t, claim.email, letter, lifetime);
+    } else {
+      await sendCode(tx, t, claim.email, {
+        code,
+        intro: t('mail.address.intro', { brand }),
+        warning: t('mail.address.warning'),
+      });
+    }
+    return { outcome: 'sent' };
+  });
+}
+
+/** The address that the claimant last asked for, while a code for it is live. */
+export async function claimedAddress(scope: Scope, claimant: string): Promise<string | undefined> {
+  const row = await scope.db.first<{ email: string }>(sql`
+    SELECT email FROM address_codes WHERE ${liveFor(scope, claimant)} ORDER BY created_at DESC LIMIT 1`);
+  return row?.email;
+}
+
+/** A right code ends the claim's other codes. A wrong one wears them all down. */
+export function spendAddressCode(scope: Scope, claim: AddressClaim, typed: string): Promise<boolean> {
+  return transaction(scope, async (tx) => {
+    const codes = await tx.db.query<{ isRight: boolean }>(sql`
+      UPDATE address_codes SET failures = failures + 1 WHERE ${liveFor(tx, claim.claimant)} AND failures < ${GUESSES_A_CODE}
+      RETURNING digest = ${digestOf(tx, claim, typed)} AS is_right`);
+    if (!codes.some((code) => code.isRight)) return false;
+    await tx.db.query(sql`UPDATE address_codes SET expires_at = now() WHERE ${liveFor(tx, claim.claimant)}`);
+    return true;
+  });
+}
+
+export function sweepAddressCodes(db: Database): Promise<boolean> {
+  return deleteBatch(db, sql`address_codes`, sql`created_at <= now() - interval '1 day'`);
+}

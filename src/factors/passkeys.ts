@@ -1,0 +1,136 @@
+import { isIP } from 'node:net';
+import type { AuthenticationResponseJSON, RegistrationResponseJSON } from '@simplewebauthn/server';
+import { displayEmail } from '../accounts/email.ts';
+import type { Account } from '../accounts/store.ts';
+import { audit } from '../audit/events.ts';
+import type { Scope } from '../platform/scope.ts';
+import { findPasskey, insertPasskey, listPasskeys, notePasskeyUse } from './passkey-store.ts';
+
+/** The WebAuthn ceremonies. Whoever hands out a challenge sees to it that it is used once. */
+
+// Ed25519, ES256 and RS256, by their COSE numbers.
+const ALGORITHMS = [-8, -7, -257];
+const TRANSPORTS = ['ble', 'hybrid', 'internal', 'nfc', 'smart-card', 'usb'];
+const TIMEOUT_MS = 5 * 60_000;
+
+function relyingParty({ realm }: Scope): { expectedOrigin: string; expectedRPID: string } {
+  const { origin, hostname } = new URL(realm.issuer);
+  return { expectedOrigin: origin, expectedRPID: hostname };
+}
+
+/** Browsers offer passkeys only to a host with a name. */
+export function offersPasskeys(scope: Scope): boolean {
+  return !isIP(relyingParty(scope).expectedRPID.replace(/^\[|\]$/g, ''));
+}
+
+function userHandle(accountId: string): string {
+  return Buffer.from(accountId).toString('base64url');
+}
+
+async function descriptors(scope: Scope, accountId: string): Promise<object[]> {
+  return (await listPasskeys(scope, accountId)).map(({ id, transports }) => ({
+    type: 'public-key',
+    id,
+    transports,
+  }));
+}
+
+function parseCredential<Response extends { id: string }>(text: string): Response | undefined {
+  try {
+    const credential = JSON.parse(text) as Response;
+    return typeof credential.id === 'string' && /^[\w-]{1,1400}$/.test(credential.id)
+      ? credential
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export async function creationOptions(scope: Scope, account: Account, challenge: string): Promise<object> {
+  const name = displayEmail(account.email);
+  return {
+    challenge,
+    timeout: TIMEOUT_MS,
+    rp: { id: relyingParty(scope).expectedRPID, name: scope.realm.name },
+    user: { id: userHandle(account.id), name, displayName: account.name ?? name },
+    pubKeyCredParams: ALGORITHMS.map((alg) => ({ type: 'public-key', alg })),
+    authenticatorSelection: { residentKey: 'preferred', userVerification: 'preferred' },
+    excludeCredentials: await descriptors(scope, account.id),
+  };
+}
+
+export async function addPasskey(
+  scope: Scope,
+  accountId: string,
+  answer: { name: string; credential: string; challenge: string },
+): Promise<boolean> {
+  const response = parseCredential<RegistrationResponseJSON>(answer.credential);
+  if (!response) return false;
+  const { verifyRegistrationResponse } = await import('@simplewebauthn/server');
+  const result = await verifyRegistrationResponse({
+    ...relyingParty(scope),
+    response,
+    expectedChallenge: answer.challenge,
+    requireUserVerification: false,
+    supportedAlgorithmIDs: ALGORITHMS,
+  }).catch(() => undefined);
+  if (!result?.verified) return false;
+
+  const { id, publicKey, counter, transports } = result.registrationInfo.credential;
+  const known = TRANSPORTS.filter(
+    (name) => Array.isArray(transports) && (transports as string[]).includes(name),
+  );
+  return insertPasskey(scope, {
+    id,
+    accountId,
+    name: answer.name,
+    publicKey: Buffer.from(publicKey),
+    counter,
+    transports: known,
+  });
+}
+
+/** Without an account, the passkey stands for the password too, and so must check a PIN or a fingerprint. */
+export async function requestOptions(scope: Scope, challenge: string, accountId?: string): Promise<object> {
+  return {
+    challenge,
+    timeout: TIMEOUT_MS,
+    rpId: relyingParty(scope).expectedRPID,
+    userVerification: accountId ? 'preferred' : 'required',
+    allowCredentials: accountId ? await descriptors(scope, accountId) : [],
+  };
+}
+
+/** Resolves to the account whose passkey answered the challenge. With `accountId`, only that account's will do. */
+export async function checkPasskey(
+  scope: Scope,
+  answer: { credential: string; challenge: string },
+  accountId?: string,
+): Promise<string | undefined> {
+  const response = parseCredential<AuthenticationResponseJSON>(answer.credential);
+  const passkey = response && (await findPasskey(scope, response.id));
+  const event = { accountId: accountId ?? passkey?.accountId, details: { factor: 'passkey' } };
+
+  // WebAuthn, section 7.2, step 6.
+  const isOwn =
+    passkey &&
+    (accountId
+      ? passkey.accountId === accountId
+      : response.response?.userHandle === userHandle(passkey.accountId));
+  if (isOwn) {
+    const { verifyAuthenticationResponse } = await import('@simplewebauthn/server');
+    const result = await verifyAuthenticationResponse({
+      ...relyingParty(scope),
+      response,
+      expectedChallenge: answer.challenge,
+      requireUserVerification: accountId === undefined,
+      credential: { id: passkey.id, publicKey: new Uint8Array(passkey.publicKey), counter: passkey.counter },
+    }).catch(() => undefined);
+    if (result?.verified && (await notePasskeyUse(scope, passkey.id, result.authenticationInfo.newCounter))) {
+      await audit(scope, { ...event, type: 'factor.passed' });
+      return passkey.accountId;
+    }
+  }
+  await audit(scope, { ...event, type: 'factor.refused', reason: 'wrong_passkey' });
+  return undefined;
+}

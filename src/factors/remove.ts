@@ -1,0 +1,46 @@
+import { notify } from '../accounts/notices.ts';
+import { lockAccount } from '../accounts/store.ts';
+import { audit } from '../audit/events.ts';
+import { sql } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { listPasskeys } from './passkey-store.ts';
+import { hasStrongFactor, listFactors, type FactorKind } from './store.ts';
+import { forgetBrowsers } from './trusted-browsers.ts';
+
+export type Removal = 'removed' | 'not_found' | 'required';
+
+/** Refuses to take the last factor that meets the account's own `require_mfa`. `passkeyId` says which passkey. */
+export function removeFactor(
+  scope: Scope,
+  accountId: string,
+  kind: FactorKind,
+  passkeyId = '',
+): Promise<Removal> {
+  return transaction(scope, async (tx) => {
+    const account = await lockAccount(tx, accountId);
+    const [kinds, passkeys] = [await listFactors(tx, accountId), await listPasskeys(tx, accountId)];
+    const isPasskey = kind === 'passkey';
+    if (!account || !(isPasskey ? passkeys.some(({ id }) => id === passkeyId) : kinds.includes(kind)))
+      return 'not_found';
+
+    const left = isPasskey && passkeys.length > 1 ? kinds : kinds.filter((other) => other !== kind);
+    if (
+      account.requireMfa === 'strong'
+        ? !hasStrongFactor(left)
+        : account.requireMfa === 'any' && left.length === 0
+    )
+      return 'required';
+
+    await tx.db.query(
+      isPasskey
+        ? sql`DELETE FROM passkeys WHERE account_id = ${accountId} AND id = ${passkeyId}`
+        : sql`DELETE FROM factors WHERE account_id = ${accountId} AND kind = ${kind}`,
+    );
+    if (!hasStrongFactor(left))
+      await tx.db.query(sql`DELETE FROM recovery_codes WHERE account_id = ${accountId}`);
+    await forgetBrowsers(tx, { accountId });
+    await audit(tx, { type: 'factor.removed', accountId, details: { factor: kind } });
+    await notify(tx, account, 'factor_removed');
+    return 'removed';
+  });
+}

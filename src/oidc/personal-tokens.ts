@@ -1,0 +1,37 @@
+import { servesApi } from '../clients/rules.ts';
+import { epochSeconds } from '../platform/duration.ts';
+import { bearerToken, refuseToken } from '../platform/web/bearer.ts';
+import type { WebMiddleware } from '../platform/web/context.ts';
+import { reviewPersonalToken } from '../sessions/personal-token-review.ts';
+import { isPersonalToken } from '../sessions/personal-tokens.ts';
+import type { Exchange } from './exchange.ts';
+
+/** Personal access tokens have no client and no grant, so the engine cannot know them. */
+
+export const personalUserinfo: WebMiddleware = async (ctx, next) => {
+  const value = bearerToken(ctx);
+  if (!value || !isPersonalToken(value)) return void (await next());
+  ctx.state.answers = 'oauth';
+  const access = await reviewPersonalToken(ctx.state.scope, value);
+  if (access) ctx.body = access.claims;
+  else refuseToken(ctx);
+};
+
+/** After the engine has authenticated the caller and found nothing. */
+export async function introspectPersonalToken({ ctx, scope, clients, error }: Exchange): Promise<void> {
+  const value = ctx.oidc.params?.token;
+  const api = clients.get(ctx.oidc.client?.clientId ?? '');
+  if (error || typeof value !== 'string' || !isPersonalToken(value) || !api || !servesApi(api.config)) return;
+  const access = await reviewPersonalToken(scope, value, api);
+  if (!access) return;
+  const { createdAt, expiresAt } = access.token;
+  ctx.body = {
+    ...access.claims,
+    active: true,
+    token_type: 'Bearer',
+    personal: true,
+    iss: scope.realm.issuer,
+    iat: epochSeconds(createdAt),
+    exp: epochSeconds(expiresAt),
+  };
+}

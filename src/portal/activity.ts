@@ -1,0 +1,54 @@
+import type { EventType } from '../audit/events.ts';
+import { searchAudit } from '../audit/search.ts';
+import { clientName, listClients } from '../clients/store.ts';
+import type { PortalPage } from './page.ts';
+
+const MOST_SHOWN = 50;
+
+/** What a person would want to recognise as their own doing. Token refreshes would drown it. */
+const SHOWN = [
+  'signin.succeeded',
+  'signin.refused',
+  'access.refused',
+  'session.ended',
+  'factor.refused',
+  'factor.enrolled',
+  'factor.removed',
+  'factor.recovery_codes_issued',
+  'browser.trusted',
+  'password.changed',
+  'password.reset_requested',
+  'account.created',
+  'account.updated',
+  'account.email_changed',
+  'account.exported',
+  'consent.given',
+  'app.disconnected',
+  'invitation.accepted',
+  'personal_token.created',
+  'personal_token.revoked',
+] as const satisfies EventType[];
+
+export const activityPage: PortalPage = {
+  path: '/account/activity',
+  section: 'activity',
+  async show({ scope, t, subject }) {
+    const events = await searchAudit(scope, { accountId: subject.id, types: [...SHOWN] }, MOST_SHOWN);
+    const clients = await listClients(
+      scope,
+      events.flatMap(({ clientId }) => clientId ?? []),
+    );
+    const names = new Map(clients.map((client) => [client.id, clientName(client)]));
+    return {
+      view: 'activity',
+      title: t('activity.title'),
+      events: events.map(({ type, at, address, actor, clientId }) => ({
+        what: t(`activity.${type as (typeof SHOWN)[number]}`),
+        isRefusal: type.endsWith('.refused'),
+        at,
+        // An admin's address is not the person's to see.
+        where: [names.get(clientId ?? ''), actor ? undefined : address].filter(Boolean),
+      })),
+    };
+  },
+};

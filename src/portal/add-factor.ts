@@ -1,0 +1,109 @@
+import { notify } from '../accounts/notices.ts';
+import { addPasskey, creationOptions, offersPasskeys } from '../factors/passkeys.ts';
+import { ensureRecoveryCodes } from '../factors/recovery-codes.ts';
+import { describeTotpSetup } from '../factors/totp-setup.ts';
+import { enrolTotp, generateTotpSecret, matchTotp } from '../factors/totp.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import type { Form } from '../platform/web/forms.ts';
+import { describeDevice } from '../sessions/device.ts';
+import { stepUpSession } from '../sessions/start.ts';
+import { typedName } from '../signin/form-problems.ts';
+import { setSessionCookie } from '../signin/session-cookie.ts';
+import type { Outcome, PortalPage, Visitor } from './page.ts';
+
+/** A value that the form carries for us. It opens only until this session next authenticates. */
+function carried(
+  { scope, session }: Visitor,
+  purpose: string,
+): { seal(value: string): string; open(form?: Form): string | undefined } {
+  const context = `${purpose} ${session.id} ${session.authenticatedAt.getTime()}`;
+  return {
+    seal: (value) => scope.vault.seal(context, value).toString('base64url'),
+    open(form) {
+      try {
+        return form && scope.vault.open(context, Buffer.from(form.text('carried'), 'base64url'));
+      } catch {
+        return undefined;
+      }
+    },
+  };
+}
+
+/** The session gains the factor, since the person has just proved it. Undefined if `add` refuses. */
+async function enrol(
+  visitor: Visitor,
+  method: 'totp' | 'passkey',
+  add: (tx: Scope) => Promise<boolean>,
+): Promise<Outcome> {
+  const { ctx, scope, subject, session } = visitor;
+  const added = await transaction(scope, async (tx) => {
+    if (!(await add(tx))) return undefined;
+    await notify(tx, subject, 'factor_added');
+    return {
+      recoveryCodes: await ensureRecoveryCodes(tx, subject.id),
+      signedIn: await stepUpSession(tx, session, method),
+    };
+  });
+  if (added?.signedIn) setSessionCookie(ctx, added.signedIn);
+  return added && { notice: 'factors.added', recoveryCodes: added.recoveryCodes, goTo: '/account/factors' };
+}
+
+export const totpPage: PortalPage = {
+  path: '/account/totp',
+  section: 'security',
+  sensitive: 'factors',
+  async show(visitor, form) {
+    const { scope, t, subject } = visitor;
+    const secret = carried(visitor, 'totp').open(form) ?? generateTotpSecret();
+    const setup = await describeTotpSetup(secret, scope.realm.name, subject.email);
+    return { view: 'totp', title: t('factors.totp'), setup, carried: carried(visitor, 'totp').seal(secret) };
+  },
+  actions: {
+    async add(visitor, form) {
+      const { t, subject } = visitor;
+      const secret = carried(visitor, 'totp').open(form);
+      if (!secret) return { text: t('common.out_of_date') };
+      const step = await matchTotp(secret, form.text('code'));
+      if (!step) return { field: 'code', text: t('code.totp.wrong') };
+      return (
+        (await enrol(visitor, 'totp', (tx) => enrolTotp(tx, subject.id, secret, step))) ?? {
+          text: t('factors.has_totp'),
+        }
+      );
+    },
+  },
+};
+
+export const passkeyPage: PortalPage = {
+  path: '/account/passkey',
+  section: 'security',
+  sensitive: 'factors',
+  async show(visitor) {
+    const { scope, t, subject } = visitor;
+    const challenge = carried(visitor, 'passkey').seal('challenge');
+    const options = offersPasskeys(scope)
+      ? JSON.stringify(await creationOptions(scope, subject, challenge))
+      : undefined;
+    return {
+      view: 'passkey',
+      title: t('passkey.add'),
+      options,
+      carried: challenge,
+      suggested: describeDevice(scope.origin.userAgent ?? null, ', '),
+    };
+  },
+  actions: {
+    async add(visitor, form) {
+      const { t, subject } = visitor;
+      const name = typedName(t, form);
+      if (typeof name !== 'string') return name;
+      if (!carried(visitor, 'passkey').open(form)) return { text: t('common.out_of_date') };
+      const answer = { name, credential: form.text('credential'), challenge: form.text('carried') };
+      return (
+        (await enrol(visitor, 'passkey', (tx) => addPasskey(tx, subject.id, answer))) ?? {
+          text: t('passkey.not_added'),
+        }
+      );
+    },
+  },
+};

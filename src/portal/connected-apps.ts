@@ -1,0 +1,26 @@
+import { describeScopes } from '../clients/scope-words.ts';
+import { clientName } from '../clients/store.ts';
+import { disconnectApp, listConnectedApps } from '../sessions/connected-apps.ts';
+import type { PortalPage } from './page.ts';
+
+export const connectedAppsPage: PortalPage = {
+  path: '/account/apps',
+  section: 'connected',
+  show: async ({ scope, t, subject }) => ({
+    view: 'connected-apps',
+    title: t('nav.connected'),
+    apps: (await listConnectedApps(scope, subject.id)).map(({ client, scopes, lastUsedAt }) => ({
+      id: client.id,
+      name: clientName(client),
+      isThirdParty: client.config.third_party,
+      abilities: describeScopes(t, scopes),
+      lastUsedAt,
+    })),
+  }),
+  actions: {
+    revoke: async ({ scope, t, subject }, form) =>
+      (await disconnectApp(scope, subject.id, form.text('id')))
+        ? { notice: 'connected.revoked' }
+        : { text: t('common.out_of_date') },
+  },
+};

@@ -1,0 +1,71 @@
+import type { Subject } from '../access/subject.ts';
+import { searchAudit } from '../audit/search.ts';
+import { listPasskeys } from '../factors/passkey-store.ts';
+import { listTrustedBrowsers } from '../factors/trusted-browsers.ts';
+import type { Scope } from '../platform/scope.ts';
+import { listConnectedApps } from '../sessions/connected-apps.ts';
+import { listPersonalTokens } from '../sessions/personal-tokens.ts';
+import { listSessions } from '../sessions/store.ts';
+
+const PAGE = 1000;
+const MOST_SESSIONS = 100_000;
+
+/** Fields are picked by name, so that no column added later can slip a secret in. */
+async function holdings(scope: Scope, subject: Subject): Promise<object> {
+  const { id, email, name, username, phone, locale, zoneinfo } = subject;
+  return {
+    exported_at: new Date(),
+    account: { id, email, email_verified: subject.emailVerified, name, username, phone, locale, zoneinfo },
+    roles: subject.roles,
+    tenants: subject.memberships.map((tenant) => ({
+      slug: tenant.slug,
+      name: tenant.name,
+      roles: tenant.roles,
+    })),
+    factors: subject.factors,
+    passkeys: (await listPasskeys(scope, id)).map((key) => ({
+      name: key.name,
+      created_at: key.createdAt,
+      last_used_at: key.lastUsedAt,
+    })),
+    devices: (await listSessions(scope, { accountId: id }, MOST_SESSIONS)).map((session) => ({
+      user_agent: session.userAgent,
+      address: session.address,
+      apps: Object.keys(session.apps),
+      created_at: session.createdAt,
+      last_used_at: session.lastUsedAt,
+    })),
+    trusted_browsers: (await listTrustedBrowsers(scope, id)).map((browser) => ({
+      user_agent: browser.userAgent,
+      expires_at: browser.expiresAt,
+    })),
+    connected_apps: (await listConnectedApps(scope, id)).map((app) => ({
+      client_id: app.client.id,
+      scopes: app.scopes,
+      last_used_at: app.lastUsedAt,
+    })),
+    personal_tokens: (await listPersonalTokens(scope, id)).map((token) => ({
+      name: token.name,
+      fields: token.fields,
+      permissions: token.permissions,
+      created_at: token.createdAt,
+      expires_at: token.expiresAt,
+    })),
+  };
+}
+
+/** All that is held about a person, as pieces of one JSON document: a year of events need not fit in memory. */
+export async function* exportAccount(scope: Scope, subject: Subject): AsyncGenerator<string> {
+  yield `${JSON.stringify(await holdings(scope, subject), null, 2).slice(0, -2)},\n  "activity": [`;
+  let before: string | undefined;
+  for (;;) {
+    const events = await searchAudit(scope, { accountId: subject.id, before }, PAGE);
+    if (events.length === 0) break;
+    const lines = events.map(({ at, type, reason, clientId, actor, address, details }) =>
+      JSON.stringify({ at, type, reason, client_id: clientId, address: actor ? null : address, details }),
+    );
+    yield `${before ? ',' : ''}\n    ${lines.join(',\n    ')}`;
+    before = events.at(-1)?.id;
+  }
+  yield '\n  ]\n}\n';
+}

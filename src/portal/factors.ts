@@ -1,0 +1,53 @@
+import { notify } from '../accounts/notices.ts';
+import { listPasskeys } from '../factors/passkey-store.ts';
+import { offersPasskeys } from '../factors/passkeys.ts';
+import { countRecoveryCodes, issueRecoveryCodes } from '../factors/recovery-codes.ts';
+import { removeFactor } from '../factors/remove.ts';
+import { hasStrongFactor, insertFactor } from '../factors/store.ts';
+import { canSendMail } from '../platform/mail.ts';
+import { transaction } from '../platform/scope.ts';
+import type { PortalPage, Visitor } from './page.ts';
+
+function offersEmailCodes({ scope, subject }: Visitor): boolean {
+  return canSendMail(scope.settings) && subject.emailVerified && subject.requireMfa !== 'strong';
+}
+
+export const factorsPage: PortalPage = {
+  path: '/account/factors',
+  section: 'security',
+  sensitive: 'factors',
+  async show(visitor) {
+    const { scope, t, subject } = visitor;
+    return {
+      view: 'factors',
+      title: t('factors.title'),
+      factors: subject.factors,
+      passkeys: await listPasskeys(scope, subject.id),
+      offersPasskeys: offersPasskeys(scope),
+      offersEmailCodes: offersEmailCodes(visitor),
+      codesLeft: hasStrongFactor(subject.factors) ? await countRecoveryCodes(scope, subject.id) : undefined,
+    };
+  },
+  actions: {
+    async remove({ scope, t, subject }, form) {
+      const kind = subject.factors.find((factor) => factor === form.text('kind'));
+      const removal = kind && (await removeFactor(scope, subject.id, kind, form.text('id')));
+      if (removal === 'removed') return { notice: 'factors.removed', goTo: '/account/security' };
+      return { text: t(removal === 'required' ? 'factors.required' : 'common.out_of_date') };
+    },
+    async 'email-codes'(visitor) {
+      const { scope, t, subject } = visitor;
+      if (!offersEmailCodes(visitor)) return { text: t('common.out_of_date') };
+      await transaction(scope, async (tx) => {
+        if (await insertFactor(tx, subject.id, { kind: 'email' })) await notify(tx, subject, 'factor_added');
+      });
+      return { notice: 'factors.added' };
+    },
+    'recovery-codes': ({ scope, t, subject }) =>
+      transaction(scope, async (tx) => {
+        if (!hasStrongFactor(subject.factors)) return { text: t('common.out_of_date') };
+        await notify(tx, subject, 'recovery_codes');
+        return { recoveryCodes: await issueRecoveryCodes(tx, subject.id) };
+      }),
+  },
+};

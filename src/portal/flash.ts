@@ -1,0 +1,37 @@
+import { MINUTE } from '../platform/duration.ts';
+import type { MessageKey } from '../platform/messages/translate.ts';
+import type { WebContext } from '../platform/web/context.ts';
+import { clearCookie, readCookie, setCookie } from '../platform/web/cookies.ts';
+
+const COOKIE = 'flash';
+const LIFETIME_SECONDS = MINUTE;
+
+/** What a form leaves for the page that it leads to, so that a reload repeats neither the change nor a secret. */
+export interface Flash {
+  notice?: MessageKey;
+  recoveryCodes?: string[];
+  token?: string;
+}
+
+export function leaveFlash(ctx: WebContext, sessionId: string, flash: Flash): void {
+  const content = JSON.stringify({ flash, until: Date.now() + LIFETIME_SECONDS * 1000 });
+  setCookie(
+    ctx,
+    COOKIE,
+    ctx.state.scope.vault.seal(`flash ${sessionId}`, content).toString('base64url'),
+    LIFETIME_SECONDS,
+  );
+}
+
+export function takeFlash(ctx: WebContext, sessionId: string): Flash {
+  const sealed = readCookie(ctx, COOKIE);
+  if (!sealed) return {};
+  clearCookie(ctx, COOKIE);
+  try {
+    const content = ctx.state.scope.vault.open(`flash ${sessionId}`, Buffer.from(sealed, 'base64url'));
+    const { flash, until } = JSON.parse(content) as { flash: Flash; until: number };
+    return until > Date.now() ? flash : {};
+  } catch {
+    return {};
+  }
+}

@@ -1,0 +1,46 @@
+import { openApps } from '../access/open-apps.ts';
+import { clientHome, clientName, findClient, listClients } from '../clients/store.ts';
+import { readQuery } from '../platform/web/body.ts';
+import { redirectTo, redirectWithin, type WebRouter } from '../platform/web/context.ts';
+import { preferTenant } from '../sessions/store.ts';
+import { pathToApp } from '../signin/app-link.ts';
+import { admit, type PortalPage } from './page.ts';
+
+export const launcherPage: PortalPage = {
+  path: '/',
+  section: 'apps',
+  async show({ scope, t, subject }) {
+    const apps = openApps(subject, await listClients(scope));
+    const groups = [undefined, ...subject.memberships].map((tenant) => ({
+      heading: tenant?.name,
+      apps: apps
+        .filter((app) => app.tenant === tenant)
+        .map(({ client }) => ({
+          name: clientName(client),
+          href: scope.realm.basePath + pathToApp(client.id, tenant?.slug),
+        }))
+        .sort((a, b) => a.name.localeCompare(b.name, t.locale)),
+    }));
+    return {
+      view: 'launcher',
+      title: t('launcher.title'),
+      groups: groups.filter((group) => group.apps.length > 0),
+    };
+  },
+};
+
+/** Sends the person to the app, which signs them in itself. The decision is asked then. */
+export function addLaunchRoute(router: WebRouter): void {
+  router.get('/apps/:id', async (ctx) => {
+    const slug = readQuery(ctx).get('tenant');
+    const visitor = await admit(ctx, ctx.url);
+    if (!visitor) return;
+    const { scope, subject, session } = visitor;
+    const client = await findClient(scope, ctx.params.id ?? '');
+    const home = client && !client.disabledBy && clientHome(client);
+    if (!home) return redirectWithin(ctx, '/');
+    const tenant = subject.memberships.find((membership) => membership.slug === slug);
+    if (tenant) await preferTenant(scope, session.id, client.id, tenant.id);
+    redirectTo(ctx, home);
+  });
+}

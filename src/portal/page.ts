@@ -1,0 +1,117 @@
+import type { Subject } from '../access/subject.ts';
+import { displayEmail } from '../accounts/email.ts';
+import type { Translate } from '../platform/messages/translate.ts';
+import type { Scope } from '../platform/scope.ts';
+import { redirectWithin, type WebContext, type WebRouter } from '../platform/web/context.ts';
+import { readForm, type Form, type Problem } from '../platform/web/forms.ts';
+import { speak } from '../platform/web/language.ts';
+import { renderPage, type Page } from '../platform/web/pages.ts';
+import { touchSession, type Session } from '../sessions/store.ts';
+import type { AccessRequest } from '../signin/flow.ts';
+import { requireSession } from '../signin/require-session.ts';
+import { leaveFlash, takeFlash, type Flash } from './flash.ts';
+
+const SECTIONS = {
+  apps: '/',
+  profile: '/account',
+  security: '/account/security',
+  devices: '/account/devices',
+  connected: '/account/apps',
+  tokens: '/account/tokens',
+  activity: '/account/activity',
+} as const;
+
+/** The signed-in person. Every query of a portal page starts from `subject.id`, never from an id in the request. */
+export interface Visitor {
+  ctx: WebContext;
+  scope: Scope;
+  t: Translate;
+  subject: Subject;
+  session: Session;
+}
+
+/** A problem shows the page again; nothing means that the action has answered. */
+export type Outcome = Problem | (Flash & { goTo?: string }) | void;
+
+export interface PortalPage {
+  path: string;
+  section: keyof typeof SECTIONS;
+  /** Asks for fresh authentication, to see the page and to use it. */
+  sensitive?: AccessRequest['sensitive'];
+  show(visitor: Visitor, form?: Form): Promise<Page & { view: string }> | (Page & { view: string });
+  actions?: Record<string, (visitor: Visitor, form: Form) => Promise<Outcome>>;
+}
+
+export async function admit(
+  ctx: WebContext,
+  returnTo: string,
+  sensitive?: AccessRequest['sensitive'],
+): Promise<Visitor | undefined> {
+  const { scope } = ctx.state;
+  const signedIn = await requireSession(
+    ctx,
+    returnTo,
+    sensitive && { sensitive, maxAge: scope.settings.GATEHOUSE_FRESH_AUTH_TTL },
+  );
+  if (!signedIn) return undefined;
+  const { subject, session } = signedIn;
+  await touchSession(scope, session.id);
+  speak(ctx, subject.locale);
+  return { ctx, scope, t: ctx.state.t, subject, session };
+}
+
+function timeFormat({ t, subject }: Visitor): (time: Date) => string {
+  const parts = {
+    year: 'numeric',
+    month: 'short',
+    day: 'numeric',
+    hour: 'numeric',
+    minute: '2-digit',
+    timeZoneName: 'short',
+  } as const;
+  const format = new Intl.DateTimeFormat(t.locale, { ...parts, timeZone: subject.zoneinfo ?? 'UTC' });
+  return (time) => format.format(time);
+}
+
+async function render(visitor: Visitor, page: PortalPage, refused?: Page['refused']): Promise<void> {
+  const { ctx, scope, t, subject, session } = visitor;
+  const { basePath } = scope.realm;
+  const { notice, ...flash } = takeFlash(ctx, session.id);
+  const { view, ...data } = await page.show(visitor, refused?.form);
+  const nav = Object.entries(SECTIONS).map(([name, path]) => ({
+    href: basePath + path,
+    label: t(`nav.${name as keyof typeof SECTIONS}`),
+    isCurrent: name === page.section,
+  }));
+  renderPage(ctx, `portal/${view}`, {
+    nav,
+    refused,
+    flash,
+    notice: notice && t(notice),
+    account: displayEmail(subject.email),
+    when: timeFormat(visitor),
+    action: (name: string) => `${basePath}${page.path}/${name}`,
+    ...data,
+  });
+}
+
+export function addPortalPage(router: WebRouter, page: PortalPage): void {
+  router.get(page.path, async (ctx) => {
+    const visitor = await admit(ctx, page.path, page.sensitive);
+    if (visitor) await render(visitor, page);
+  });
+  for (const [name, action] of Object.entries(page.actions ?? {})) {
+    // The address bar shows this path after a refused form.
+    router.get(`${page.path}/${name}`, (ctx) => redirectWithin(ctx, page.path));
+    router.post(`${page.path}/${name}`, async (ctx) => {
+      const form = await readForm(ctx);
+      const visitor = await admit(ctx, page.path, page.sensitive);
+      const outcome = visitor && (await action(visitor, form));
+      if (!outcome) return;
+      if ('text' in outcome) return render(visitor, page, { problem: outcome, form });
+      const { goTo = page.path, ...flash } = outcome;
+      leaveFlash(ctx, visitor.session.id, flash);
+      redirectWithin(ctx, goTo);
+    });
+  }
+}

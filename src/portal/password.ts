@@ -1,0 +1,48 @@
+import { checkPassword } from '../accounts/check-password.ts';
+import { changePassword } from '../sessions/change-password.ts';
+import { newPasswordProblem } from '../signin/form-problems.ts';
+import { knownDevice, rememberDevice } from '../signin/known-device.ts';
+import type { PortalPage } from './page.ts';
+
+export const passwordPage: PortalPage = {
+  path: '/account/password',
+  section: 'security',
+  sensitive: 'account',
+  show: ({ t, scope, subject }) => ({
+    view: 'password',
+    title: t('new_password.title'),
+    hasPassword: subject.hasPassword,
+    fewest: scope.settings.GATEHOUSE_PASSWORD_MIN_LENGTH,
+  }),
+  actions: {
+    async change({ ctx, scope, t, subject, session }, form) {
+      const { email } = subject;
+      if (subject.hasPassword) {
+        const result = await checkPassword(scope, {
+          email,
+          password: form.text('current_password'),
+          knownDevice: (account) => knownDevice(ctx, account),
+        });
+        if (result.outcome === 'wrong')
+          return { field: 'current_password', text: t('new_password.wrong_current') };
+        if (result.outcome === 'throttled')
+          return {
+            waitSeconds: result.waitSeconds,
+            text: t('password.throttled', { wait: t.duration(result.waitSeconds) }),
+          };
+        if (form.text('password').normalize() === form.text('current_password').normalize())
+          return { field: 'password', text: t('new_password.same') };
+      }
+      const problem = await newPasswordProblem(ctx, form, email);
+      if (problem) return problem;
+      const changed = await changePassword(scope, subject, form.text('password'), {
+        reason: 'chosen',
+        keep: session.id,
+      });
+      if (changed) rememberDevice(ctx, changed);
+      return changed
+        ? { notice: 'new_password.changed', goTo: '/account/security' }
+        : { text: t('common.out_of_date') };
+    },
+  },
+};

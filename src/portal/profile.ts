@@ -1,0 +1,50 @@
+import { profileSchema } from '../accounts/schema.ts';
+import { updateAccount } from '../accounts/store.ts';
+import { LOCALES } from '../platform/messages/translate.ts';
+import { isUniqueViolation } from '../platform/postgres/database.ts';
+import type { PortalPage } from './page.ts';
+
+const FIELDS = profileSchema.keyof().options;
+
+function withCurrent(options: string[], current: string | null): string[] {
+  return current && !options.includes(current) ? [current, ...options] : options;
+}
+
+export const profilePage: PortalPage = {
+  path: '/account',
+  section: 'profile',
+  show: ({ t, subject }) => ({
+    view: 'profile',
+    title: t('nav.profile'),
+    subject,
+    languages: withCurrent(LOCALES, subject.locale).map((tag) => ({
+      value: tag,
+      label: new Intl.DisplayNames(tag, { type: 'language' }).of(tag),
+    })),
+    zones: withCurrent(['UTC', ...Intl.supportedValuesOf('timeZone')], subject.zoneinfo).map((zone) => ({
+      value: zone,
+      label: zone.replaceAll('_', ' '),
+    })),
+  }),
+  actions: {
+    async profile({ scope, t, subject }, form) {
+      const parsed = profileSchema.safeParse(
+        Object.fromEntries(FIELDS.map((field) => [field, form.text(field).trim() || undefined])),
+      );
+      const field = FIELDS.find((name) => parsed.error?.issues.some(({ path }) => path[0] === name));
+      if (field) return { field, text: t(`profile.bad_${field}`) };
+      try {
+        await updateAccount(
+          scope,
+          subject.id,
+          Object.fromEntries(FIELDS.map((name) => [name, parsed.data?.[name] ?? null])),
+          'person',
+        );
+      } catch (error) {
+        if (!isUniqueViolation(error)) throw error;
+        return { field: 'username', text: t('profile.username_taken') };
+      }
+      return { notice: 'profile.saved' };
+    },
+  },
+};

@@ -1,0 +1,28 @@
+import { replacePasswordHash } from '../accounts/credentials.ts';
+import { notify } from '../accounts/notices.ts';
+import { hashPassword } from '../accounts/passwords.ts';
+import type { Account } from '../accounts/store.ts';
+import { audit } from '../audit/events.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { endSessions } from './end.ts';
+
+/**
+ * Sets the password, ends every session but `keep`, and tells the owner. Undefined, with nothing done, if the
+ * credentials have changed since `account` was read.
+ */
+export async function changePassword(
+  scope: Scope,
+  account: Account,
+  password: string,
+  { reason, keep }: { reason: 'chosen' | 'reset' | 'required' | 'admin'; keep?: string },
+): Promise<Account | undefined> {
+  const hash = await hashPassword(password);
+  return transaction(scope, async (tx) => {
+    const changed = await replacePasswordHash(tx, account, hash);
+    if (!changed) return undefined;
+    await audit(tx, { type: 'password.changed', reason, accountId: account.id });
+    await endSessions(tx, { accountId: account.id, except: keep }, 'password_changed');
+    await notify(tx, changed, 'password');
+    return changed;
+  });
+}

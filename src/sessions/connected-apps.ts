@@ -1,0 +1,55 @@
+import { audit } from '../audit/events.ts';
+import { listConsents, removeConsent } from '../clients/consents.ts';
+import { listClients, type Client } from '../clients/store.ts';
+import { sql } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { queueLogoutNotices } from './logout-notices.ts';
+import { SESSION_COLUMNS, type Session } from './store.ts';
+
+/** An app that holds tokens of the person's, or their consent. */
+export interface ConnectedApp {
+  client: Client;
+  scopes: string[];
+  lastUsedAt: Date;
+}
+
+export async function listConnectedApps(scope: Scope, accountId: string): Promise<ConnectedApp[]> {
+  const grants = await scope.db.query<{ clientId: string; scopes: string[]; at: Date }>(sql`
+    SELECT client_id, string_to_array(scope, ' ') AS scopes, max(coalesce(rotated_at[1], created_at)) AS at
+    FROM grants WHERE account_id = ${accountId} AND expires_at > now() GROUP BY 1, 2`);
+  const consents = (await listConsents(scope, accountId)).map(({ givenAt, ...consent }) => ({
+    ...consent,
+    at: givenAt,
+  }));
+  const uses = Map.groupBy([...grants, ...consents], (use) => use.clientId);
+  return (await listClients(scope, [...uses.keys()])).map((client) => {
+    const own = uses.get(client.id) ?? [];
+    return {
+      client,
+      scopes: [...new Set(own.flatMap((use) => use.scopes))],
+      lastUsedAt: new Date(Math.max(...own.map((use) => use.at.getTime()))),
+    };
+  });
+}
+
+/** Takes an app's tokens and consent on every device, and tells it to sign the person out. False if it had none. */
+export function disconnectApp(scope: Scope, accountId: string, clientId: string): Promise<boolean> {
+  return transaction(scope, async (tx) => {
+    const sessions = await tx.db.query<Session>(sql`
+      SELECT ${SESSION_COLUMNS} FROM sessions WHERE account_id = ${accountId} ORDER BY id FOR UPDATE`);
+    const using = sessions.filter((session) => Object.hasOwn(session.apps, clientId));
+    const hadConsent = await removeConsent(tx, accountId, clientId);
+    if (using.length === 0 && !hadConsent) return false;
+
+    await tx.db.query(sql`DELETE FROM grants WHERE account_id = ${accountId} AND client_id = ${clientId}`);
+    await tx.db.query(
+      sql`UPDATE sessions SET apps = apps - ${clientId}::text WHERE account_id = ${accountId}`,
+    );
+    await queueLogoutNotices(
+      tx,
+      using.map((session) => ({ ...session, apps: { [clientId]: null } })),
+    );
+    await audit(tx, { type: 'app.disconnected', accountId, clientId });
+    return true;
+  });
+}

@@ -1,0 +1,64 @@
+import { tenancyOf } from '../access/choose-tenant.ts';
+import { TENANT_CLAIMS, type Claims } from '../access/claims.ts';
+import { decide, type Decision } from '../access/decide.ts';
+import { sharedPermissions } from '../access/permissions.ts';
+import { loadSubject, type Subject } from '../access/subject.ts';
+import { CLIENT_DEFAULTS } from '../clients/schema.ts';
+import type { Client } from '../clients/store.ts';
+import type { Scope } from '../platform/scope.ts';
+import {
+  PROFILE_FIELDS,
+  findPersonalToken,
+  notePersonalTokenUse,
+  type PersonalToken,
+} from './personal-tokens.ts';
+
+export interface PersonalAccess {
+  token: PersonalToken;
+  /** Only what was ticked, and of the permissions only those that the person holds today. */
+  claims: Partial<Claims> & Pick<Claims, 'sub' | 'permissions'>;
+}
+
+/** Under the rules of the API that the token was shown to, if there is one. */
+export function decidePersonal(
+  { settings }: Scope,
+  subject: Subject,
+  token: Pick<PersonalToken, 'methods' | 'tenantId'>,
+  api?: Client,
+): Decision {
+  const config = api?.config ?? CLIENT_DEFAULTS;
+  const client = {
+    id: api?.id ?? '',
+    disabledBy: null,
+    config: tenancyOf(config) === 'none' ? { ...config, tenancy: 'optional' as const } : config,
+  };
+  return decide({
+    // A factor that the person adds later does not break their scripts; one that an admin requires does.
+    subject: { ...subject, factors: [] },
+    methods: token.methods,
+    requireVerifiedEmail: settings.GATEHOUSE_REQUIRE_VERIFIED_EMAIL,
+    app: { client, tenant: { kind: 'granted', id: token.tenantId } },
+  });
+}
+
+export async function reviewPersonalToken(
+  scope: Scope,
+  value: string,
+  api?: Client,
+): Promise<PersonalAccess | undefined> {
+  const token = await findPersonalToken(scope, value);
+  const subject = token && (await loadSubject(scope, token.accountId, token.tenantId));
+  if (!subject) return undefined;
+  const decision = decidePersonal(scope, subject, token, api);
+  if (decision.outcome !== 'allow') return undefined;
+
+  await notePersonalTokenUse(scope, token);
+  // Without a username that claim falls back to the address, which may not have been ticked.
+  const all = { ...decision.claims, preferred_username: subject.username ?? undefined };
+  const shown = [...token.fields.flatMap((field) => PROFILE_FIELDS[field]), ...TENANT_CLAIMS];
+  const permissions = sharedPermissions(token.permissions, all.permissions);
+  return {
+    token,
+    claims: { ...Object.fromEntries(shown.map((name) => [name, all[name]])), sub: subject.id, permissions },
+  };
+}

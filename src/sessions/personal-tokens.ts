@@ -1,0 +1,103 @@
+import type { Method } from '../access/levels.ts';
+import { notify } from '../accounts/notices.ts';
+import { lockAccount } from '../accounts/store.ts';
+import { audit } from '../audit/events.ts';
+import { generateClientSecret } from '../clients/secrets.ts';
+import { deleteBatch, seconds, sql, type Database } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { digest } from '../platform/secrets.ts';
+
+// A fixed prefix lets secret scanners find a leaked one.
+const PREFIX = 'gatehouse_pat_';
+export const MOST_PERSONAL_TOKENS = 50;
+
+/** What a person can tick, and the claims that each releases. */
+export const PROFILE_FIELDS = {
+  name: ['name'],
+  username: ['preferred_username'],
+  email: ['email', 'email_verified'],
+  phone: ['phone_number'],
+  locale: ['locale'],
+  zoneinfo: ['zoneinfo'],
+} as const;
+
+export type ProfileField = keyof typeof PROFILE_FIELDS;
+
+/** A token for a person's own scripts. It belongs to no session. */
+export interface PersonalToken {
+  id: string;
+  accountId: string;
+  name: string;
+  fields: ProfileField[];
+  permissions: string[];
+  tenantId: number | null;
+  /** How the person was signed in when they made it. */
+  methods: Method[];
+  createdAt: Date;
+  lastUsedAt: Date | null;
+  expiresAt: Date;
+}
+
+const COLUMNS = sql`id, account_id, name, fields, permissions, tenant_id, methods, created_at, last_used_at, expires_at`;
+
+export function isPersonalToken(value: string): boolean {
+  return value.startsWith(PREFIX);
+}
+
+export function listPersonalTokens({ db }: Scope, accountId: string): Promise<PersonalToken[]> {
+  return db.query(
+    sql`SELECT ${COLUMNS} FROM personal_tokens WHERE account_id = ${accountId} AND expires_at > now() ORDER BY created_at`,
+  );
+}
+
+export function findPersonalToken({ db, realm }: Scope, value: string): Promise<PersonalToken | undefined> {
+  return db.first(
+    sql`SELECT ${COLUMNS} FROM personal_tokens WHERE digest = ${digest(value)} AND realm_id = ${realm.id} AND expires_at > now()`,
+  );
+}
+
+export async function notePersonalTokenUse({ db }: Scope, { id, lastUsedAt }: PersonalToken): Promise<void> {
+  if (lastUsedAt && Date.now() - lastUsedAt.getTime() < 60_000) return;
+  await db.query(sql`UPDATE personal_tokens SET last_used_at = now() WHERE id = ${id}`);
+}
+
+export function createPersonalToken(
+  scope: Scope,
+  token: Omit<PersonalToken, 'id' | 'createdAt' | 'lastUsedAt' | 'expiresAt'>,
+  lifetimeSeconds: number,
+): Promise<{ value: string } | 'name_taken' | 'too_many'> {
+  const { accountId, name, fields, permissions, tenantId, methods } = token;
+  return transaction(scope, async (tx) => {
+    const account = await lockAccount(tx, accountId);
+    const others = await listPersonalTokens(tx, accountId);
+    if (!account || others.length >= MOST_PERSONAL_TOKENS) return 'too_many';
+    if (others.some((other) => other.name === name)) return 'name_taken';
+
+    const value = PREFIX + generateClientSecret();
+    await tx.db.query(sql`DELETE FROM personal_tokens WHERE account_id = ${accountId} AND name = ${name}`);
+    await tx.db.query(sql`
+      INSERT INTO personal_tokens (realm_id, account_id, name, digest, fields, permissions, tenant_id, methods, expires_at)
+      VALUES (${tx.realm.id}, ${accountId}, ${name}, ${digest(value)}, ${fields}, ${permissions}, ${tenantId}, ${methods},
+        now() + ${seconds(lifetimeSeconds)})`);
+    await audit(tx, {
+      type: 'personal_token.created',
+      accountId,
+      details: { name, fields, permissions, tenant_id: tenantId },
+    });
+    await notify(tx, account, 'token', { name });
+    return { value };
+  });
+}
+
+export function revokePersonalToken(scope: Scope, accountId: string, id: string): Promise<boolean> {
+  return transaction(scope, async (tx) => {
+    const revoked = await tx.db.first<{ name: string }>(sql`
+      DELETE FROM personal_tokens WHERE account_id = ${accountId} AND id::text = ${id} RETURNING name`);
+    if (revoked) await audit(tx, { type: 'personal_token.revoked', accountId, details: revoked });
+    return revoked !== undefined;
+  });
+}
+
+export function sweepPersonalTokens(db: Database): Promise<boolean> {
+  return deleteBatch(db, sql`personal_tokens`, sql`expires_at <= now()`);
+}

@@ -1,0 +1,110 @@
+import { acceptInvitation, findInvitation, type Invitation } from '../access/invitations.ts';
+import { displayEmail } from '../accounts/email.ts';
+import { hashPassword } from '../accounts/passwords.ts';
+import { registerAccount } from '../accounts/registration.ts';
+import { findAccountsByEmail, type Account } from '../accounts/store.ts';
+import { Refusal } from '../platform/errors.ts';
+import { transaction } from '../platform/scope.ts';
+import { redirectWithin, type WebContext, type WebRouter } from '../platform/web/context.ts';
+import { readForm, type Form, type Problem } from '../platform/web/forms.ts';
+import { speak } from '../platform/web/language.ts';
+import { renderMessage, renderPage, type Page } from '../platform/web/pages.ts';
+import { linkToApp, pathToApp } from './app-link.ts';
+import { authenticated, createFlow, flowPath } from './flow.ts';
+import { newPasswordProblem, typedName } from './form-problems.ts';
+import { requireSession } from './require-session.ts';
+
+interface Opened {
+  ctx: WebContext;
+  token: string;
+  invitation: Invitation;
+  /** Undefined for a newcomer. */
+  account: Account | undefined;
+}
+
+function showGone(ctx: WebContext): void {
+  const { t } = ctx.state;
+  renderMessage(ctx, 400, {
+    title: t('link_gone.title'),
+    text: t('invitation.gone'),
+    link: linkToApp(ctx, undefined),
+  });
+}
+
+/** Resolves to undefined once it has answered: with a dead link's page, or by having the account sign in first. */
+async function open(ctx: WebContext, token: string): Promise<Opened | undefined> {
+  const { scope } = ctx.state;
+  const invitation = await findInvitation(scope, token);
+  const [account] = invitation ? await findAccountsByEmail(scope, [invitation.email]) : [];
+  if (!invitation || (!account && scope.realm.config.registration.mode === 'off')) return void showGone(ctx);
+  const request = { accountId: account?.id, loginHint: displayEmail(invitation.email) };
+  if (account && !(await requireSession(ctx, `/invitation/${token}`, request))) return undefined;
+  speak(ctx, account?.locale);
+  return { ctx, token, invitation, account };
+}
+
+function show({ ctx, token, invitation, account }: Opened, refused?: Page['refused']): void {
+  const { t, scope } = ctx.state;
+  renderPage(ctx, 'signin/invitation', {
+    title: t('invitation.title', { place: invitation.tenantName ?? scope.realm.name }),
+    refused,
+    to: `${scope.realm.basePath}/invitation/${token}`,
+    account: displayEmail(invitation.email),
+    roles: invitation.roles,
+    isNew: account === undefined,
+    fewest: scope.settings.GATEHOUSE_PASSWORD_MIN_LENGTH,
+  });
+}
+
+async function join({ ctx, token, invitation }: Opened, form: Form): Promise<Problem | void> {
+  const { t, scope } = ctx.state;
+  const name = typedName(t, form);
+  if (typeof name !== 'string') return name;
+  const problem = await newPasswordProblem(ctx, form, invitation.email);
+  if (problem) return problem;
+
+  const passwordHash = await hashPassword(form.text('password'));
+  const account = await transaction(scope, async (tx) => {
+    const created = await registerAccount(tx, { email: invitation.email, name, passwordHash });
+    if (!(await acceptInvitation(tx, token, created))) throw new Refusal('The invitation has gone.');
+    return created;
+  }).catch((error: unknown) => {
+    if (!(error instanceof Refusal)) throw error;
+  });
+  if (!account) return showGone(ctx);
+
+  const { id, credentialsVersion } = account;
+  const state = authenticated(
+    { accountId: id, credentialsVersion, methods: ['password'], remembered: false },
+    { mailboxConfirmed: true },
+  );
+  redirectWithin(
+    ctx,
+    flowPath(
+      await createFlow(ctx, {
+        ...state,
+        request: {},
+        returnTo: pathToApp(invitation.clientId, invitation.tenant),
+      }),
+    ),
+  );
+}
+
+export function addInvitationRoutes(router: WebRouter): void {
+  router.get('/invitation/:token', async (ctx) => {
+    const opened = await open(ctx, ctx.params.token ?? '');
+    if (opened) show(opened);
+  });
+  router.post('/invitation/:token', async (ctx) => {
+    const form = await readForm(ctx);
+    const opened = await open(ctx, ctx.params.token ?? '');
+    if (!opened) return;
+    const { token, invitation, account } = opened;
+    if (!account) {
+      const problem = await join(opened, form);
+      return problem ? show(opened, { problem, form }) : undefined;
+    }
+    if (!(await acceptInvitation(ctx.state.scope, token, account))) return showGone(ctx);
+    redirectWithin(ctx, pathToApp(invitation.clientId, invitation.tenant));
+  });
+}

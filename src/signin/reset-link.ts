@@ -1,0 +1,50 @@
+import { findResetLink } from '../accounts/reset-links.ts';
+import { readQuery } from '../platform/web/body.ts';
+import { isSameBrowser } from '../platform/web/browser.ts';
+import { redirectWithin, type WebContext, type WebRouter } from '../platform/web/context.ts';
+import { renderMessage } from '../platform/web/pages.ts';
+import { pathToApp } from './app-link.ts';
+import { createFlow, flowKey, flowPath, type Flow } from './flow.ts';
+import { visitFlow } from './visit.ts';
+
+/** The sign-in that asked for the link, if this is its browser and it is still open. */
+async function askingFlow(ctx: WebContext): Promise<Flow | undefined> {
+  const { scope } = ctx.state;
+  const flow = await scope.scratch.read<Flow>(flowKey(scope, readQuery(ctx).get('flow') ?? ''));
+  return flow && !flow.finished && !flow.cancelled && isSameBrowser(ctx, flow.browser) ? flow : undefined;
+}
+
+export function addResetRoutes(router: WebRouter): void {
+  router.get('/reset', async (ctx) => {
+    const flow = await createFlow(ctx, {
+      request: {},
+      returnTo: pathToApp(readQuery(ctx).get('app')),
+      wantsAnotherAccount: true,
+    });
+    redirectWithin(ctx, flowPath(flow, 'forgot'));
+  });
+
+  // Opening the link spends nothing, since mail scanners open links too.
+  router.get('/reset/:token', async (ctx) => {
+    const { scope, t } = ctx.state;
+    const token = ctx.params.token ?? '';
+    const app = readQuery(ctx).get('app');
+    if (!(await findResetLink(scope, token))) {
+      const link = {
+        href: `${scope.realm.basePath}/reset${app ? `?app=${encodeURIComponent(app)}` : ''}`,
+        label: t('reset.gone.again'),
+      };
+      return renderMessage(ctx, 400, { title: t('link_gone.title'), text: t('reset.gone.text'), link });
+    }
+    const start = { reset: { token, methods: [] }, pending: undefined, progress: undefined };
+    const asking = await askingFlow(ctx);
+    if (!asking)
+      return redirectWithin(
+        ctx,
+        flowPath(await createFlow(ctx, { ...start, request: {}, returnTo: pathToApp(app) })),
+      );
+    await visitFlow(ctx, asking.uid, ({ flow }) =>
+      Promise.resolve(redirectWithin(ctx, flowPath(Object.assign(flow, start)))),
+    );
+  });
+}

@@ -1,0 +1,27 @@
+import type { StepHandler, StepNamed } from '../step.ts';
+import { forgot, forgotPage, resetSentPage } from './forgot.ts';
+import { passkeyAlone, password, passwordPage } from './password.ts';
+import { register, registerPage, resendVerification, verify, verifyPage } from './register.ts';
+
+/** Nobody is known yet: they sign in, register, or ask for a reset link. */
+export const entranceStep: StepHandler<StepNamed<'password'>> = {
+  page: (visit, step) =>
+    (visit.flow.request.prompts?.includes('create') ? registerPage : passwordPage)(visit, step),
+  pages: {
+    password: passwordPage,
+    passkey: passwordPage,
+    forgot: forgotPage,
+    'reset-sent': resetSentPage,
+    register: registerPage,
+    verify: verifyPage,
+    'resend-verification': verifyPage,
+  },
+  actions: {
+    password,
+    passkey: passkeyAlone,
+    forgot,
+    register,
+    verify,
+    'resend-verification': resendVerification,
+  },
+};

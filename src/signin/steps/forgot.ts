@@ -1,0 +1,37 @@
+import { requestReset } from '../../accounts/reset-links.ts';
+import { chargeMailRequest } from '../../accounts/throttle.ts';
+import { canSendMail } from '../../platform/mail.ts';
+import { typedEmail } from '../form-problems.ts';
+import type { Action, ShowPage } from '../step.ts';
+import type { Entrance } from './password.ts';
+
+export const forgotPage: ShowPage<Entrance> = ({ ctx, flow }) => ({
+  view: 'forgot',
+  title: ctx.state.t('forgot.title'),
+  email: flow.request.loginHint,
+});
+
+export const resetSentPage: ShowPage<Entrance> = ({ ctx, scope }) => {
+  const { t } = ctx.state;
+  return {
+    view: 'note',
+    title: t('code.email.title'),
+    text: t('forgot.sent', { lifetime: t.duration(scope.settings.GATEHOUSE_RESET_TTL) }),
+  };
+};
+
+export const forgot: Action<Entrance> = async ({ ctx, scope, flow, client }, _step, form) => {
+  const { t } = ctx.state;
+  const email = typedEmail(t, form);
+  if (typeof email !== 'string') return email;
+  if (!canSendMail(scope.settings)) return { text: t('code.no_mail') };
+  const waitSeconds = await chargeMailRequest(scope);
+  if (waitSeconds > 0) return { waitSeconds, text: t('forgot.throttled', { wait: t.duration(waitSeconds) }) };
+
+  await requestReset(scope, {
+    email,
+    locale: flow.request.locales,
+    query: `?flow=${flow.uid}${client ? `&app=${client.id}` : ''}`,
+  });
+  return { page: 'reset-sent' };
+};
