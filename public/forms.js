@@ -1,10 +1,11 @@
 // Every page works without this. It keeps a double click from sending a form twice.
 const PAUSE_MS = 3000;
-let lastSentAt = -Infinity;
+// By form, since a download leaves the page open for its other forms.
+const sentAt = new Map();
 
 document.addEventListener('submit', (event) => {
   if (event.defaultPrevented) return;
-  if (performance.now() - lastSentAt < PAUSE_MS) event.preventDefault();
-  else lastSentAt = performance.now();
+  if (performance.now() - (sentAt.get(event.target) ?? -Infinity) < PAUSE_MS) event.preventDefault();
+  else sentAt.set(event.target, performance.now());
 });
-addEventListener('pageshow', () => (lastSentAt = -Infinity));
+addEventListener('pageshow', () => sentAt.clear());
