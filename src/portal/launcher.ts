@@ -1,4 +1,5 @@
 import { openApps } from '../access/open-apps.ts';
+import { clientIdSchema } from '../clients/schema.ts';
 import { clientHome, clientName, findClient, listClients } from '../clients/store.ts';
 import { readQuery } from '../platform/web/body.ts';
 import { redirectTo, redirectWithin, type WebRouter } from '../platform/web/context.ts';
@@ -36,7 +37,7 @@ export function addLaunchRoute(router: WebRouter): void {
     const visitor = await admit(ctx, ctx.url);
     if (!visitor) return;
     const { scope, subject, session } = visitor;
-    const client = await findClient(scope, ctx.params.id ?? '');
+    const client = await findClient(scope, clientIdSchema.safeParse(ctx.params.id).data ?? '');
     const home = client && !client.disabledBy && clientHome(client);
     if (!home) return redirectWithin(ctx, '/');
     const tenant = subject.memberships.find((membership) => membership.slug === slug);

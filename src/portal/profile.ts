@@ -10,6 +10,12 @@ function withCurrent(options: string[], current: string | null): string[] {
   return current && !options.includes(current) ? [current, ...options] : options;
 }
 
+/** In the language itself. Intl refuses to name a tag that has extensions. */
+function languageName(tag: string): string {
+  const name = new Intl.DisplayNames(tag, { type: 'language' }).of(new Intl.Locale(tag).baseName) ?? tag;
+  return name.charAt(0).toLocaleUpperCase(tag) + name.slice(1);
+}
+
 export const profilePage: PortalPage = {
   path: '/account',
   section: 'profile',
@@ -19,7 +25,7 @@ export const profilePage: PortalPage = {
     subject,
     languages: withCurrent(LOCALES, subject.locale).map((tag) => ({
       value: tag,
-      label: new Intl.DisplayNames(tag, { type: 'language' }).of(tag),
+      label: languageName(tag),
     })),
     zones: withCurrent(['UTC', ...Intl.supportedValuesOf('timeZone')], subject.zoneinfo).map((zone) => ({
       value: zone,
