@@ -3,6 +3,9 @@
 # The demo command makes up each DEMO_ value as it starts. Anywhere else they are unset, which is an
 # error, so these accounts cannot reach a real store by mistake.
 
+# Anyone who proves an address can create an account. Other modes: invite, and off (the default).
+registration: { mode: open }
+
 # A role is a name with permissions. A permission covers all below it: blog.posts covers blog.posts.edit.
 roles:
   - name: Content Editor
