@@ -11,7 +11,8 @@ const SIGNATURES = {
   png: /^\x89PNG/,
   jpg: /^\xff\xd8\xff/,
   webp: /^RIFF.{4}WEBP/s,
-  svg: /^(\xef\xbb\xbf)?\s*(<[?!][^]*?)?<svg[\s>]/,
+  // Not a web page with an icon in it, which is what saving a link to an image often gives.
+  svg: /^(?![^]*<!doctype html)(\xef\xbb\xbf)?\s*(<[?!][^]*?)?<svg[\s>]/i,
 };
 
 /** Undefined if this is no image of a kind that we serve. */
