@@ -9,9 +9,21 @@ import { decodeText } from './text-file.ts';
 /** Renders `views/NAME.ejs`. Templates can call `partial(name, data)`, which passes their own data on. */
 export type RenderView = (name: string, data: object) => string;
 
+function readView(file: string): string {
+  return decodeText(readFileSync(file), file);
+}
+
 function compile(folder: string, name: string): ejs.TemplateFunction {
   const filename = join(folder, `${name}.ejs`);
-  return ejs.compile(decodeText(readFileSync(filename), filename), { filename });
+  return ejs.compile(readView(filename), { filename });
+}
+
+function requireParts(file: string, known: string[]): void {
+  const code = readView(file).replace(/<%#.*?%>/gs, '');
+  for (const [, name = ''] of code.matchAll(/\bpartial\(\s*['"]([^'"]+)['"]\s*[,)]/g)) {
+    if (!known.includes(name))
+      throw new Refusal(`${file} names the view "${name}", which does not exist.${didYouMean(name, known)}`);
+  }
 }
 
 function viewsIn(folder: string): string[] {
@@ -27,17 +39,21 @@ function viewsIn(folder: string): string[] {
 function compileOwnViews(folder: string): [string, ejs.TemplateFunction][] {
   if (!existsSync(join(folder, '/'))) throw new Refusal(`GATEHOUSE_VIEWS_DIR is not a folder: ${folder}`);
   const ours = viewsIn(packagePath('views'));
-  return viewsIn(folder).map((name) => {
+  const own = viewsIn(folder);
+  return own.map((name) => {
     const file = join(folder, `${name}.ejs`);
     if (!ours.includes(name) && !name.startsWith('parts/')) {
       throw new Refusal(
         `${file} replaces no view.${didYouMean(name, ours) || ' Parts of your own go under parts/.'}`,
       );
     }
+    requireParts(file, [...ours, ...own]);
     try {
       return [name, compile(folder, name)];
     } catch (error) {
-      throw new Refusal(`${file} does not compile: ${describeError(error).split(' If the above')[0]}`);
+      // EJS goes on to repeat the file's name and to give general advice.
+      const [cause] = describeError(error).split(` in ${file} while compiling`);
+      throw new Refusal(`${file} does not compile: ${cause}`);
     }
   });
 }
