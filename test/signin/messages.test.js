@@ -1,6 +1,7 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { REASONS } from '../../src/access/reasons.ts';
+import { CATALOGUES } from '../../src/platform/messages/catalogues.ts';
 import { en } from '../../src/platform/messages/en.ts';
 import { translator } from '../../src/platform/messages/translate.ts';
 import { packagePath } from '../../src/platform/paths.ts';
@@ -30,13 +31,23 @@ test('every key that a view names exists', () => {
   expect(named.filter((key) => keysLike(key).length === 0)).toEqual([]);
 });
 
+/** The keys that a page of the portal makes from a list of its own, whose items `pattern` finds. */
+function keysFromList(prefix, file, list, pattern) {
+  const [, items] = list.exec(readFileSync(packagePath('src', 'portal', file), 'utf8'));
+  return matches(items, pattern).map((item) => `${prefix}.${item}`);
+}
+
 test('no key is unused', () => {
-  const built = matches(everything, /`([a-z_]+\.[\w.]*\$\{[\w.]+\}[\w.]*)`/g).flatMap(keysLike);
+  const built = [
+    ...matches(everything, /`([a-z_]+\.[\w.]*\$\{[\w.]+\}[\w.]*)`/g).flatMap(keysLike),
+    ...keysFromList('nav', 'page.ts', /const SECTIONS = \{(.*?)\}/s, /(\w+):/g),
+    ...keysFromList('activity', 'activity.ts', /const SHOWN = \[(.*?)\]/s, /'(.+?)'/g),
+  ];
   expect(keys.filter((key) => !everything.includes(`'${key}'`) && !built.includes(key))).toEqual([]);
 });
 
 test('every code method and every refusal has its words', () => {
-  const steps = ['unverified_email', 'second_factor', 'choose_tenant'];
+  const steps = ['unverified_email', 'second_factor', 'password_change', 'choose_tenant'];
   const needed = [
     ...['totp', 'email', 'recovery_code'].flatMap((method) =>
       ['title', 'intro', 'label', 'wrong', 'choose'].map((part) => `code.${method}.${part}`),
@@ -54,3 +65,23 @@ test('views have no words of their own', () => {
 test('a key that does not exist is a fault, not a blank', () => {
   expect(() => translator()('no.such.key')).toThrow('there is no message "no.such.key"');
 });
+
+test.each(['de', 'fr', 'es', 'zh'])(
+  '%s has the keys and placeholders of English, in its own words',
+  (locale) => {
+    const placeholdersOf = (catalogue) =>
+      Object.fromEntries(
+        Object.entries(catalogue).map(([key, text]) => [key, matches(text, /\{(.*?)\}/g).sort()]),
+      );
+    const catalogue = CATALOGUES[locale];
+    expect(placeholdersOf(catalogue)).toEqual(placeholdersOf(en));
+    const sameWords = {
+      de: ['Name', 'Apps', 'Tokens', 'Passkey', 'Organisation'],
+      fr: ['Organisation'],
+      es: ['Error:', 'Tokens'],
+      zh: [],
+    };
+    const untranslated = keys.filter((key) => !catalogue[key].trim() || catalogue[key] === en[key]);
+    expect(new Set(untranslated.map((key) => en[key]))).toEqual(new Set(sameWords[locale]));
+  },
+);
