@@ -74,7 +74,8 @@ export async function addPasskey(
     requireUserVerification: false,
     supportedAlgorithmIDs: ALGORITHMS,
   }).catch(() => undefined);
-  if (!result?.verified) return false;
+  // The id that is stored comes from the authenticator's data, and only the outer one's length was checked.
+  if (!result?.verified || result.registrationInfo.credential.id !== response.id) return false;
 
   const { id, publicKey, counter, transports } = result.registrationInfo.credential;
   const known = TRANSPORTS.filter(
