@@ -1,3 +1,4 @@
+import { chargeMailShare } from '../accounts/registration.ts';
 import { findAccountsByEmail } from '../accounts/store.ts';
 import { chargeMailRequest } from '../accounts/throttle.ts';
 import { sendCode, sendLetter } from '../platform/letters.ts';
@@ -34,11 +35,14 @@ function liveFor({ realm }: Scope, claimant: string): Sql {
   return sql`realm_id = ${realm.id} AND claim_digest = ${digest(claimant)} AND expires_at > now()`;
 }
 
-async function secondsToWait({ db, realm }: Scope, email: string): Promise<number> {
+/** Only the claim's own live codes count, since it could not use those of another. */
+async function secondsToWait(scope: Scope, { claimant, email }: AddressClaim): Promise<number> {
+  const { db, realm } = scope;
+  const live = liveFor(scope, claimant);
   const { wait } = await db.one<{ wait: number | null }>(sql`
     SELECT ceil(extract(epoch FROM CASE
       WHEN count(*) >= ${MOST_A_DAY} THEN min(created_at) + interval '1 day'
-      WHEN count(*) FILTER (WHERE expires_at > now()) >= ${MOST_LIVE} THEN min(expires_at) FILTER (WHERE expires_at > now())
+      WHEN count(*) FILTER (WHERE ${live}) >= ${MOST_LIVE} THEN min(expires_at) FILTER (WHERE ${live})
     END - now()))::int AS wait
     FROM address_codes WHERE realm_id = ${realm.id} AND email = ${email} AND created_at > now() - interval '1 day'`);
   return wait ?? 0;
@@ -47,12 +51,16 @@ async function secondsToWait({ db, realm }: Scope, email: string): Promise<numbe
 /** An address that has an account is told so and gets no code. The claimant sees no difference. */
 export async function sendAddressCode(scope: Scope, t: Translate, claim: AddressClaim): Promise<SendResult> {
   if (!canSendMail(scope.settings)) return { outcome: 'no_mail' };
-  const sourceWait = await chargeMailRequest(scope);
-  if (sourceWait > 0) return { outcome: 'throttled', waitSeconds: sourceWait };
+  // In this order, so that a request which sends nothing costs none of the source's share.
+  const wait =
+    (await chargeMailRequest(scope)) ||
+    (await secondsToWait(scope, claim)) ||
+    (await chargeMailShare(scope, 'code', claim.email));
+  if (wait > 0) return { outcome: 'throttled', waitSeconds: wait };
 
   return transaction(scope, async (tx) => {
     await lockUntilCommit(tx.db, `gatehouse address ${tx.realm.id} ${claim.email}`);
-    const waitSeconds = await secondsToWait(tx, claim.email);
+    const waitSeconds = await secondsToWait(tx, claim);
     if (waitSeconds > 0) return { outcome: 'throttled', waitSeconds };
 
     const isTaken = (await findAccountsByEmail(tx, [claim.email])).length > 0;

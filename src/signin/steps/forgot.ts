@@ -1,3 +1,4 @@
+import { chargeMailShare } from '../../accounts/registration.ts';
 import { requestReset } from '../../accounts/reset-links.ts';
 import { chargeMailRequest } from '../../accounts/throttle.ts';
 import { canSendMail } from '../../platform/mail.ts';
@@ -25,7 +26,7 @@ export const forgot: Action<Entrance> = async ({ ctx, scope, flow, client }, _st
   const email = typedEmail(t, form);
   if (typeof email !== 'string') return email;
   if (!canSendMail(scope.settings)) return { text: t('code.no_mail') };
-  const waitSeconds = await chargeMailRequest(scope);
+  const waitSeconds = (await chargeMailRequest(scope)) || (await chargeMailShare(scope, 'reset', email));
   if (waitSeconds > 0) return { waitSeconds, text: t('forgot.throttled', { wait: t.duration(waitSeconds) }) };
 
   await requestReset(scope, {
