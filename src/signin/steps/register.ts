@@ -1,3 +1,4 @@
+import { domainToUnicode } from 'node:url';
 import { displayEmail } from '../../accounts/email.ts';
 import { hashPassword } from '../../accounts/passwords.ts';
 import { registerAccount, registrationObstacle } from '../../accounts/registration.ts';
@@ -17,12 +18,9 @@ function claimOf({ flow }: Visit, email: string): AddressClaim {
 function obstacleTo({ ctx, scope }: Visit, email: string): Problem | undefined {
   const obstacle = registrationObstacle(scope, email);
   if (obstacle === 'closed') return { text: ctx.state.t('register.closed') };
-  return (
-    obstacle && {
-      field: 'email',
-      text: ctx.state.t('register.domain', { domains: scope.realm.config.registration.domains.join(', ') }),
-    }
-  );
+  if (!obstacle) return undefined;
+  const domains = scope.realm.config.registration.domains.map((domain) => domainToUnicode(domain) || domain);
+  return { field: 'email', text: ctx.state.t('register.domain', { domains: domains.join(', ') }) };
 }
 
 export const registerPage: ShowPage<Entrance> = ({ ctx, scope, flow }) => {
