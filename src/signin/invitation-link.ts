@@ -3,10 +3,13 @@ import { displayEmail } from '../accounts/email.ts';
 import { hashPassword } from '../accounts/passwords.ts';
 import { registerAccount } from '../accounts/registration.ts';
 import { findAccountsByEmail, type Account } from '../accounts/store.ts';
+import { MINUTE } from '../platform/duration.ts';
 import { Refusal } from '../platform/errors.ts';
 import { transaction } from '../platform/scope.ts';
+import { inTurn } from '../platform/scratch.ts';
+import { browserMark } from '../platform/web/browser.ts';
 import { redirectWithin, type WebContext, type WebRouter } from '../platform/web/context.ts';
-import { readForm, type Form, type Problem } from '../platform/web/forms.ts';
+import { readForm, type Form } from '../platform/web/forms.ts';
 import { speak } from '../platform/web/language.ts';
 import { renderMessage, renderPage, type Page } from '../platform/web/pages.ts';
 import { linkToApp, pathToApp } from './app-link.ts';
@@ -56,12 +59,14 @@ function show({ ctx, token, invitation, account }: Opened, refused?: Page['refus
   });
 }
 
-async function join({ ctx, token, invitation }: Opened, form: Form): Promise<Problem | void> {
+/** Resolves to the path to go on to, or to undefined once it has answered. */
+async function join(opened: Opened, form: Form): Promise<string | undefined> {
+  const { ctx, token, invitation } = opened;
   const { t, scope } = ctx.state;
   const name = typedName(t, form);
-  if (typeof name !== 'string') return name;
+  if (typeof name !== 'string') return void show(opened, { problem: name, form });
   const problem = await newPasswordProblem(ctx, form, invitation.email);
-  if (problem) return problem;
+  if (problem) return void show(opened, { problem, form });
 
   const passwordHash = await hashPassword(form.text('password'));
   const account = await transaction(scope, async (tx) => {
@@ -71,23 +76,23 @@ async function join({ ctx, token, invitation }: Opened, form: Form): Promise<Pro
   }).catch((error: unknown) => {
     if (!(error instanceof Refusal)) throw error;
   });
-  if (!account) return showGone(ctx);
+  if (!account) return void showGone(ctx);
 
   const { id, credentialsVersion } = account;
   const state = authenticated(
     { accountId: id, credentialsVersion, methods: ['password'], remembered: false },
     { mailboxConfirmed: true },
   );
-  redirectWithin(
-    ctx,
-    flowPath(
-      await createFlow(ctx, {
-        ...state,
-        request: {},
-        returnTo: pathToApp(invitation.clientId, invitation.tenant),
-      }),
-    ),
-  );
+  const returnTo = pathToApp(invitation.clientId, invitation.tenant);
+  return flowPath(await createFlow(ctx, { ...state, request: {}, returnTo }));
+}
+
+/** Resolves like `join`. */
+async function accept(opened: Opened, form: Form): Promise<string | undefined> {
+  const { ctx, token, invitation, account } = opened;
+  if (!account) return join(opened, form);
+  if (!(await acceptInvitation(ctx.state.scope, token, account))) return void showGone(ctx);
+  return pathToApp(invitation.clientId, invitation.tenant);
 }
 
 export function addInvitationRoutes(router: WebRouter): void {
@@ -97,14 +102,18 @@ export function addInvitationRoutes(router: WebRouter): void {
   });
   router.post('/invitation/:token', async (ctx) => {
     const form = await readForm(ctx);
-    const opened = await open(ctx, ctx.params.token ?? '');
-    if (!opened) return;
-    const { token, invitation, account } = opened;
-    if (!account) {
-      const problem = await join(opened, form);
-      return problem ? show(opened, { problem, form }) : undefined;
-    }
-    if (!(await acceptInvitation(ctx.state.scope, token, account))) return showGone(ctx);
-    redirectWithin(ctx, pathToApp(invitation.clientId, invitation.tenant));
+    const { scratch } = ctx.state.scope;
+    const token = ctx.params.token ?? '';
+    // The second of two clicks finds the link spent, and goes where the first was sent.
+    const key = `invitation ${token} ${browserMark(ctx)}`;
+    await inTurn(scratch, key, async () => {
+      const earlier = await scratch.read<string>(key);
+      if (earlier) return redirectWithin(ctx, earlier);
+      const opened = await open(ctx, token);
+      const path = opened && (await accept(opened, form));
+      if (!path) return;
+      await scratch.create(key, path, MINUTE);
+      redirectWithin(ctx, path);
+    });
   });
 }
