@@ -1,4 +1,6 @@
+import { vi } from 'vitest';
 import { answerOf } from '../support/app.js';
+import { Authenticator } from '../support/authenticator.js';
 import { Browser } from '../support/browser.js';
 import { totp } from '../support/totp.js';
 
@@ -56,4 +58,53 @@ export async function trailOf(server, account) {
   return (await server.events({ account_id: account.id }))
     .filter(({ actor, type }) => !actor && !type.startsWith('token.'))
     .map(({ type, reason }) => (reason ? `${type} ${reason}` : type));
+}
+
+export function linkIn(mail) {
+  return /^https?:\S+$/m.exec(mail.text)[0];
+}
+
+let sources = 0;
+
+/** A browser that a trusted proxy reports at an address of its own, unless one is given. */
+export function browserAt(server, address = `198.51.100.${(sources += 1)}`) {
+  return new Browser(server, { headers: { 'x-forwarded-for': address } });
+}
+
+/** Resolves once every queued reset request and mail has been dealt with. */
+export function queuesEmptied(server) {
+  const isEmpty = async () =>
+    (await server.sql("SELECT 1 FROM gatehouse_jobs.job WHERE name IN ('reset', 'mail')")).length === 0;
+  return vi.waitUntil(isEmpty, { timeout: 30_000, interval: 100 });
+}
+
+/** The tables, and the log, in which this secret can be read: as text, or as the bytes of that text. */
+export async function placesHolding(server, secret) {
+  const tables = await server.sql(
+    `SELECT table_name FROM information_schema.tables
+     WHERE table_schema NOT IN ('pg_catalog', 'information_schema') AND EXISTS (
+       SELECT FROM unnest($1::text[]) AS spelling WHERE strpos(
+         query_to_xml(format('SELECT t::text FROM %I.%I t', table_schema, table_name), false, false, '')::text,
+         spelling) > 0)`,
+    [[secret, Buffer.from(secret).toString('hex')]],
+  );
+  return [
+    ...tables.map((table) => table.table_name),
+    ...(JSON.stringify(server.logs).includes(secret) ? ['the log'] : []),
+  ];
+}
+
+/** An account whose only factor is a passkey, added on the account's own pages. Its mail so far is read. */
+export async function accountWithPasskey(server, passkey = new Authenticator()) {
+  const account = await server.addAccount();
+  const { email, password } = account;
+  const mailbox = await (await new Browser(server).open('/account/passkey')).submit({ email, password });
+  await passkey.register(await mailbox.submit({ code: await server.mail.nextCode(email) }));
+  await server.mail.next(email);
+  return { ...account, passkey };
+}
+
+/** Asks for a reset link on a sign-in page. */
+export async function askForReset(page, email) {
+  return (await page.click('Forgot your password?')).submit({ email });
 }

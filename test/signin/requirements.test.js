@@ -132,6 +132,7 @@ describe('enrolment', () => {
       'factor.code_sent',
       'factor.passed',
       'factor.enrolled',
+      'factor.recovery_codes_issued',
       'signin.succeeded',
     ]);
 
