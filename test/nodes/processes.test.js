@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { get, request } from 'node:http';
 import { json, text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { App } from '../support/app.js';
@@ -31,7 +32,8 @@ async function expectDrain(node) {
   const underWay = request(`${node.url}/oauth/token`, { method: 'POST', headers });
   await once(underWay, 'continue');
   const exited = node.stop();
-  const knock = () => fetchAnew(node, '/healthz').catch(({ code }) => code);
+  // Node's cluster can leave a connection that arrives at that very moment unanswered until the exit.
+  const knock = () => Promise.race([fetchAnew(node, '/healthz').catch(({ code }) => code), sleep(500)]);
   await expect.poll(knock).toBe('ECONNREFUSED');
 
   underWay.end(`grant_type=client_credentials&client_id=job&client_secret=${job.entry.secret}`);

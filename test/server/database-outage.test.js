@@ -100,15 +100,20 @@ test.for(['cut', 'silence'])(
 );
 
 test('the background work carries on after an outage', async () => {
-  const { claims } = await blog.signIn(await server.addAccount());
+  async function expectSessionToExpire() {
+    const { claims } = await blog.signIn(await server.addAccount());
+    await server.sql('UPDATE sessions SET expires_at = now() WHERE id = $1', [claims.sid]);
+    await expect.poll(() => server.events({ type: 'session.ended', session_id: claims.sid })).toHaveLength(1);
+  }
+  // A failure is logged once, so the task must first have mended from the outage before.
+  await expectSessionToExpire();
   const logged = server.logs.length;
   relay.cut();
   await expect
     .poll(() => server.logs.slice(logged).map(({ msg }) => msg))
     .toContain('ending expired sessions failed and will be tried again');
   await recover();
-  await server.sql('UPDATE sessions SET expires_at = now() WHERE id = $1', [claims.sid]);
-  await expect.poll(() => server.events({ type: 'session.ended', session_id: claims.sid })).toHaveLength(1);
+  await expectSessionToExpire();
 });
 
 test('a request to a database that has fallen silent ends in a 503', async () => {
