@@ -78,9 +78,7 @@ export async function addPasskey(
   if (!result?.verified || result.registrationInfo.credential.id !== response.id) return false;
 
   const { id, publicKey, counter, transports } = result.registrationInfo.credential;
-  const known = TRANSPORTS.filter(
-    (name) => Array.isArray(transports) && (transports as string[]).includes(name),
-  );
+  const known = TRANSPORTS.filter((name) => Array.isArray(transports) && transports.includes(name));
   return insertPasskey(scope, {
     id,
     accountId,

@@ -127,8 +127,12 @@ test.each([
 
 test('it is off by default: not offered, not granted, and earlier trust no longer counts', async () => {
   const { account, browser } = await trusted();
-  const { GATEHOUSE_TRUST_BROWSER_TTL: _ttl, PORT: _port, ...store } = server.env;
-  const plain = await startGatehouse({ ...store, GATEHOUSE_ISSUER: server.issuer });
+  const plain = await startGatehouse({
+    ...server.env,
+    GATEHOUSE_ISSUER: server.issuer,
+    GATEHOUSE_TRUST_BROWSER_TTL: undefined,
+    PORT: undefined,
+  });
   try {
     browser.nodes = [plain.url];
     const page = await again(browser, account);
