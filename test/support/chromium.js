@@ -58,10 +58,16 @@ export async function expectAccessible(page) {
   // Evaluated through the debugger, since the CSP would refuse a script element.
   await page.evaluate(axe.source);
   await page.setViewportSize({ width: 360, height: 740 });
-  for (const colorScheme of ['dark', 'light']) {
+  // Only colours differ between the schemes, so the other rules run once.
+  const runs = { dark: { runOnly: ['color-contrast', 'link-in-text-block'] }, light: {} };
+  for (const [colorScheme, rules] of Object.entries(runs)) {
     await page.emulateMedia({ colorScheme });
     // Preloading would fetch the stylesheet, which the CSP forbids too.
-    const { violations } = await page.evaluate('axe.run({ preload: false })');
+    const { violations } = await page.evaluate((options) => globalThis.axe.run(options), {
+      ...rules,
+      preload: false,
+      resultTypes: ['violations'],
+    });
     const found = violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(' ')}`);
     expect(found, `${page.url()} in ${colorScheme}`).toEqual([]);
   }
@@ -73,12 +79,12 @@ export function expectText(page, selector, text) {
   return expect.poll(shown).toBe(text);
 }
 
-/** Clicks the button or link of this name, and waits for the page that follows. */
-export async function press(page, name) {
-  const control = page
+/** Clicks the button or link of this name, in a page or a part of one, and waits for the page that follows. */
+export async function press(within, name) {
+  const control = within
     .getByRole('button', { name, exact: true })
-    .or(page.getByRole('link', { name, exact: true }));
-  await Promise.all([page.waitForEvent('load'), control.click()]);
+    .or(within.getByRole('link', { name, exact: true }));
+  await Promise.all([control.page().waitForEvent('load'), control.click()]);
 }
 
 export async function fillPassword(page, { email, password }) {
@@ -94,4 +100,25 @@ export async function enterPassword(page, account) {
 export async function enterCode(page, code) {
   await page.locator('[name=code]').fill(code);
   await press(page, 'Continue');
+}
+
+/** Gives the page Chromium's virtual authenticator, which keeps passkeys and answers without being touched. */
+export async function addAuthenticator(page) {
+  const devtools = await page.context().newCDPSession(page);
+  await devtools.send('WebAuthn.enable');
+  const { authenticatorId } = await devtools.send('WebAuthn.addVirtualAuthenticator', {
+    options: {
+      protocol: 'ctap2',
+      transport: 'internal',
+      hasResidentKey: true,
+      hasUserVerification: true,
+      isUserVerified: true,
+    },
+  });
+  return {
+    recognisesPerson: (isUserVerified) =>
+      devtools.send('WebAuthn.setUserVerified', { authenticatorId, isUserVerified }),
+    withoutAutofill: () =>
+      page.addInitScript('PublicKeyCredential.isConditionalMediationAvailable = async () => false'),
+  };
 }
