@@ -71,7 +71,7 @@ browserTest('a double click lands in the app', async () => {
   const account = await server.addAccount();
   const page = await open(authorizeUrl(blog));
   await fillPassword(page, account);
-  await page.getByRole('button', { name: 'Sign in' }).dblclick({ delay: 10 });
+  await page.getByRole('button', { name: 'Sign in', exact: true }).dblclick({ delay: 10 });
   expect((await claimsAt(blog, page)).sub).toBe(account.id);
 });
 
@@ -98,7 +98,7 @@ browserTest('so does a second click that replaces a request which the server has
   };
   const first = Promise.withResolvers();
   await page.route(/\/password\b/, (route) => first.resolve(dropAnswer(route)), { times: 1 });
-  await page.getByRole('button', { name: 'Sign in' }).click();
+  await page.getByRole('button', { name: 'Sign in', exact: true }).click();
   expect(await first.promise).toBe(303);
 
   await press(page, 'Sign in');

@@ -101,7 +101,7 @@ browserTest('the error pages are accessible', async () => {
   await expectPage(page, 'Page not found');
 });
 
-browserTest('these checks notice a field without a label, and a script that the CSP blocks', async () => {
+browserTest('these checks notice a missing label, faint text in the dark, and a blocked script', async () => {
   const context = await newContext();
   const faults = watchForFaults(context);
   const page = await context.newPage();
@@ -109,6 +109,10 @@ browserTest('these checks notice a field without a label, and a script that the 
 
   await page.locator('label[for=email]').evaluate((label) => label.remove());
   await expect(expectAccessible(page)).rejects.toMatchObject({ actual: [expect.stringMatching(/^label: /)] });
+  await page.locator('h1').evaluate((heading) => (heading.style.color = 'light-dark(#000, #222)'));
+  await expect(expectAccessible(page)).rejects.toMatchObject({
+    actual: [expect.stringMatching(/^color-contrast: /)],
+  });
   await page.evaluate("document.body.append(Object.assign(document.createElement('script'), { text: '1' }))");
   await expect.poll(() => faults).toEqual([expect.stringContaining('script-src')]);
 });
