@@ -8,6 +8,7 @@ const LAYERS = [
   'cli',
   'server',
   'oidc',
+  'gateways',
   'portal',
   'signin',
   'seeding',

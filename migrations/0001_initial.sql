@@ -43,6 +43,8 @@ CREATE TABLE accounts (
   id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
   realm_id integer NOT NULL REFERENCES realms,
   email text NOT NULL,
+  -- Its id in the system that it came from, by which older apps still know it.
+  imported_id text,
   email_verified boolean NOT NULL DEFAULT false,
   password_hash text,
   must_change_password boolean NOT NULL DEFAULT false,
@@ -62,6 +64,7 @@ CREATE TABLE accounts (
   UNIQUE (realm_id, email),
   UNIQUE (realm_id, id)
 );
+CREATE UNIQUE INDEX accounts_imported_id ON accounts (realm_id, imported_id) WHERE imported_id IS NOT NULL;
 CREATE UNIQUE INDEX accounts_username ON accounts (realm_id, lower(username));
 
 CREATE TABLE roles (
@@ -117,7 +120,8 @@ CREATE INDEX role_assignments_role ON role_assignments (role_id);
 CREATE TABLE clients (
   realm_id integer NOT NULL REFERENCES realms,
   id text NOT NULL,
-  config jsonb NOT NULL,
+  -- Not jsonb, which would lose the order of role_map.
+  config json NOT NULL,
   secret_digest bytea,
   old_secret_digest bytea,
   old_secret_until timestamptz,
@@ -316,6 +320,20 @@ CREATE INDEX grants_session ON grants (session_id);
 CREATE INDEX grants_account ON grants (account_id);
 CREATE INDEX grants_expiry ON grants (expires_at);
 
+CREATE TABLE device_codes (
+  digest bytea PRIMARY KEY,
+  realm_id integer NOT NULL,
+  client_id text NOT NULL,
+  user_code_digest bytea NOT NULL UNIQUE,
+  request jsonb NOT NULL,
+  address text,
+  -- Null until the person has answered.
+  answer jsonb,
+  polled_at timestamptz,
+  expires_at timestamptz NOT NULL,
+  FOREIGN KEY (realm_id, client_id) REFERENCES clients ON DELETE CASCADE
+);
+
 -- Opaque access tokens. One whose grant is gone is dead, and waits for the sweep.
 CREATE TABLE access_tokens (
   digest bytea PRIMARY KEY,
@@ -338,6 +356,7 @@ CREATE TABLE signing_keys (
   realm_id integer NOT NULL REFERENCES realms,
   kid text NOT NULL,
   alg text NOT NULL,
+  purpose text NOT NULL CHECK (purpose IN ('tokens', 'tickets')),
   public_jwk jsonb NOT NULL,
   -- Erased when the key is revoked or withdrawn.
   sealed_private_jwk bytea,

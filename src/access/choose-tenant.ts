@@ -5,7 +5,7 @@ import type { Membership, Subject } from './subject.ts';
 type Choice = { outcome: 'chosen'; tenant: Membership | undefined } | Objection;
 
 export function tenancyOf(config: ClientConfig): 'none' | 'optional' | 'required' {
-  return config.tenant ? 'required' : (config.tenancy ?? 'none');
+  return config.tenant || config.kind === 'ticket' ? 'required' : (config.tenancy ?? 'none');
 }
 
 /** `require_roles` names our roles, not what the client's map calls them. */

@@ -1,4 +1,5 @@
 import type { ClientConfig } from '../clients/schema.ts';
+import { CLAIMS_BY_SCOPE } from '../clients/scopes.ts';
 import type { HeldRole, Membership, Subject } from './subject.ts';
 
 export const TENANT_CLAIMS = ['tenant', 'tenant_id', 'tenant_name'] as const;
@@ -22,11 +23,13 @@ export interface Claims {
   tenant_name?: string;
 }
 
-/** Mapped names come in the order of the roles' names, so that they do not depend on how the map was stored. */
+/** Mapped names come in the map's order, for apps that take only the first. */
 function roleNames(held: HeldRole[], config: ClientConfig | undefined): string[] {
   const map = config?.role_map;
   const own = held.map((role) => role.name).sort();
-  const names = map ? own.flatMap((name) => (Object.hasOwn(map, name) ? (map[name] ?? []) : [])) : own;
+  const names = map
+    ? Object.entries(map).flatMap(([name, mapped]) => (own.includes(name) ? mapped : []))
+    : own;
   return names.length === 0 && config?.default_role ? [config.default_role] : [...new Set(names)];
 }
 
@@ -52,5 +55,19 @@ export function claimsFor(
     groups: roles,
     permissions: [...new Set(held.flatMap((role) => role.permissions))].sort(),
     ...(tenant && { tenant: tenant.slug, tenant_id: tenant.id, tenant_name: tenant.name }),
+  };
+}
+
+/** The claims that these scopes release. */
+export function claimsInScope(claims: Claims, scopes: string[]): Partial<Claims> & Pick<Claims, 'sub'> {
+  const names: string[] = [
+    ...TENANT_CLAIMS,
+    ...Object.entries(CLAIMS_BY_SCOPE).flatMap(([scope, released]) =>
+      scopes.includes(scope) ? released : [],
+    ),
+  ];
+  return {
+    sub: claims.sub,
+    ...Object.fromEntries(Object.entries(claims).filter(([name]) => names.includes(name))),
   };
 }

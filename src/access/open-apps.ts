@@ -12,7 +12,10 @@ export interface OpenApp {
 /** The apps that the decision would let this person into, once for each tenant. A missing factor is asked for on the way. */
 export function openApps(subject: Subject, clients: Client[]): OpenApp[] {
   const listed = clients.filter(
-    (client) => client.config.launcher && client.config.kind !== 'service' && clientHome(client),
+    (client) =>
+      client.config.launcher &&
+      client.config.kind !== 'service' &&
+      (client.config.kind === 'ticket' || clientHome(client)),
   );
   return listed.flatMap((client) => {
     const allows = (tenant: TenantWish): boolean =>

@@ -51,3 +51,8 @@ export async function checkPassword(scope: Scope, attempt: PasswordAttempt): Pro
   }
   return { outcome: 'right', accountId: account.id, credentialsVersion: account.credentialsVersion };
 }
+
+/** Not throttled: only for someone who has proved the account, to keep a required change from being none. */
+export async function isCurrentPassword(scope: Scope, email: string, typed: string): Promise<boolean> {
+  return verifyPassword((await findPassword(scope, email))?.passwordHash, typed);
+}

@@ -7,6 +7,7 @@ import { transaction, type Scope } from '../platform/scope.ts';
 import { normalizeEmail } from './email.ts';
 
 export interface AccountDetails {
+  importedId: string | null;
   emailVerified: boolean;
   name: string | null;
   username: string | null;
@@ -28,6 +29,7 @@ export interface Account extends AccountDetails {
 }
 
 export const BLANK_DETAILS: AccountDetails = {
+  importedId: null,
   emailVerified: false,
   name: null,
   username: null,
@@ -38,7 +40,7 @@ export const BLANK_DETAILS: AccountDetails = {
 };
 
 export const ACCOUNT_COLUMNS = sql`id, email, email_verified, name, username, phone, locale, zoneinfo, require_mfa, disabled_by, created_by,
-  password_hash IS NOT NULL AS has_password, must_change_password, credentials_version, phone_confirmed`;
+  password_hash IS NOT NULL AS has_password, must_change_password, credentials_version, phone_confirmed, imported_id`;
 
 /** `emails` are normalized. */
 export function findAccountsByEmail({ db, realm }: Scope, emails: string[]): Promise<Account[]> {
@@ -57,6 +59,12 @@ export function findAccountsByUsername({ db, realm }: Scope, usernames: string[]
   const lowered = usernames.map((username) => username.toLowerCase());
   return db.query(
     sql`SELECT ${ACCOUNT_COLUMNS} FROM accounts WHERE realm_id = ${realm.id} AND lower(username) = ANY (${lowered})`,
+  );
+}
+
+export function findAccountsByImportedId({ db, realm }: Scope, ids: string[]): Promise<Account[]> {
+  return db.query(
+    sql`SELECT ${ACCOUNT_COLUMNS} FROM accounts WHERE realm_id = ${realm.id} AND imported_id = ANY (${ids})`,
   );
 }
 
@@ -102,13 +110,15 @@ export function createAccount(
   return transaction(scope, async (tx) => {
     const created = await tx.db.first<Account>(sql`
       INSERT INTO accounts (realm_id, email, email_verified, password_hash, name, username, phone, locale, zoneinfo, require_mfa,
-        phone_confirmed, created_by)
+        phone_confirmed, imported_id, created_by)
       VALUES (${tx.realm.id}, ${account.email}, ${account.emailVerified}, ${account.passwordHash}, ${account.name},
         ${account.username}, ${account.phone}, ${account.locale}, ${account.zoneinfo}, ${account.requireMfa},
-        ${account.phone !== null && by !== 'person'}, ${by})
+        ${account.phone !== null && by !== 'person'}, ${account.importedId}, ${by})
       ON CONFLICT DO NOTHING RETURNING ${ACCOUNT_COLUMNS}`);
     if (!created)
-      throw new Refusal(`The address or the username of ${account.email} belongs to another account.`);
+      throw new Refusal(
+        `The address, username or imported id of ${account.email} belongs to another account.`,
+      );
     await audit(tx, { type: 'account.created', accountId: created.id, details: { email: created.email } });
     return created;
   });
@@ -124,11 +134,13 @@ export function updateAccount(
     const before = await lockAccount(tx, id);
     if (!before) throw new Refusal('The account no longer exists.');
     const after = { ...before, ...changes };
-    if (after.phone !== before.phone) after.phoneConfirmed = after.phone !== null && by !== 'person';
+    // An admin who states the number vouches for it, even if the person had typed the same.
+    if (after.phone !== before.phone || (changes.phone && by !== 'person'))
+      after.phoneConfirmed = after.phone !== null && by !== 'person';
     await tx.db.query(sql`
       UPDATE accounts SET email_verified = ${after.emailVerified}, name = ${after.name}, username = ${after.username},
         phone = ${after.phone}, locale = ${after.locale}, zoneinfo = ${after.zoneinfo}, require_mfa = ${after.requireMfa},
-        phone_confirmed = ${after.phoneConfirmed}
+        phone_confirmed = ${after.phoneConfirmed}, imported_id = ${after.importedId}
       WHERE id = ${id}`);
     await audit(tx, {
       type: 'account.updated',

@@ -10,7 +10,7 @@ export interface Allowance {
 }
 
 // One IPv6 customer has a whole /64.
-function sourceOf({ address }: Origin): string {
+export function sourceOf({ address }: Origin): string {
   return address ? networkOf(address, { ipv4: 32, ipv6: 64 }) : 'unknown';
 }
 

@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
 import { requirePasswordChange } from '../accounts/credentials.ts';
-import { requireAccount } from '../accounts/store.ts';
+import { profileSchema } from '../accounts/schema.ts';
+import { requireAccount, updateAccount } from '../accounts/store.ts';
 import { setAccountDisabled } from '../sessions/account-status.ts';
+import { parsedBy } from './arguments.ts';
 import { addVerb, print, type JsonOption } from './output.ts';
 import { withStore } from './store.ts';
 import { addSwitchVerbs } from './switches.ts';
@@ -14,6 +16,21 @@ export function addAccountCommand(program: Command): void {
     find: requireAccount,
     set: (scope, account, by) => setAccountDisabled(scope, account.id, by),
   });
+
+  addVerb(
+    noun,
+    'confirm-phone <email>',
+    "Set or vouch for the person's phone number, which tickets then carry.",
+  )
+    .argument('<phone>', 'the number that you have checked', parsedBy(profileSchema.shape.phone))
+    .action(async (email: string, phone: string, options: JsonOption) => {
+      await withStore(async (scope) =>
+        updateAccount(scope, (await requireAccount(scope, email)).id, { phone }, 'operator'),
+      );
+      print(options, { email, phone, phone_confirmed: true }, [
+        `${phone} is the confirmed number of ${email}.`,
+      ]);
+    });
 
   addVerb(
     noun,

@@ -18,7 +18,7 @@ function repeatable(flags: string, description: string): Option {
 /** The common seed keys have an option of their own; `--set` reaches the rest. */
 const OPTIONS: Partial<Record<keyof ClientInput, Option>> = {
   name: new Option('--name <name>', 'what people see on the sign-in page'),
-  kind: new Option('--kind <kind>', 'web (default), spa, native or service'),
+  kind: new Option('--kind <kind>', 'web (default), spa, native, service, device, ticket or proxy'),
   redirect_uris: repeatable('--redirect-uri <uri>', 'where the app receives its code'),
   post_logout_redirect_uris: repeatable('--post-logout-redirect-uri <uri>', 'where people go after sign-out'),
   backchannel_logout_uri: new Option('--backchannel-logout-uri <uri>', 'where the app hears of sign-outs'),

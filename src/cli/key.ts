@@ -1,10 +1,12 @@
+import { createPublicKey } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Option, type Command } from 'commander';
 import { ALGORITHMS, keyFromPem, type Algorithm } from '../keys/material.ts';
 import { importKey, revokeKey, rotateKey } from '../keys/rotation.ts';
-import { KEY_CACHE_MS, listKeys, type SigningKey } from '../keys/store.ts';
+import { KEY_CACHE_MS, listAllKeys, listKeys, type SigningKey } from '../keys/store.ts';
+import { replaceTicketKey, ticketKey } from '../keys/ticket-key.ts';
 import { Refusal, describeError } from '../platform/errors.ts';
 import type { Scope } from '../platform/scope.ts';
 import { decodeText } from '../platform/text-file.ts';
@@ -16,10 +18,11 @@ interface KeyOptions extends JsonOption {
   now?: boolean;
   alg?: Algorithm;
   kid?: string;
+  ticket?: boolean;
 }
 
-function keyJson({ kid, alg, state, publishedAt, signsFrom, publishedUntil }: SigningKey): object {
-  return snakeKeys({ kid, alg, state, publishedAt, signsFrom, publishedUntil });
+function keyJson({ kid, alg, purpose, state, publishedAt, signsFrom, publishedUntil }: SigningKey): object {
+  return snakeKeys({ kid, alg, purpose, state, publishedAt, signsFrom, publishedUntil });
 }
 
 function describeKey({ kid, alg, state, signsFrom }: SigningKey): string {
@@ -32,14 +35,14 @@ function describeKey({ kid, alg, state, signsFrom }: SigningKey): string {
 async function changeKeys(options: JsonOption, change: (scope: Scope) => Promise<unknown[]>): Promise<void> {
   const keys = await withStore(async (scope) => {
     const kids = await change(scope);
-    return (await listKeys(scope)).filter(({ kid }) => kids.includes(kid));
+    return (await listAllKeys(scope)).filter(({ kid }) => kids.includes(kid));
   });
   await sleep(KEY_CACHE_MS);
   print(options, keys.map(keyJson), keys.map(describeKey));
 }
 
 async function list(options: JsonOption): Promise<void> {
-  const keys = await withStore(listKeys);
+  const keys = await withStore(listAllKeys);
   print(
     options,
     keys.map(keyJson),
@@ -48,6 +51,7 @@ async function list(options: JsonOption): Promise<void> {
       {
         KID: (key) => key.kid,
         ALG: (key) => key.alg,
+        SIGNS: (key) => key.purpose,
         STATE: (key) => key.state,
         PUBLISHED: (key) => key.publishedAt,
         'SIGNS FROM': (key) => key.signsFrom,
@@ -58,23 +62,42 @@ async function list(options: JsonOption): Promise<void> {
   );
 }
 
-function rotate({ alg: only, now = false, json }: KeyOptions): Promise<void> {
+function rotate({ alg: only, now = false, json, ticket }: KeyOptions): Promise<void> {
   return changeKeys({ json }, async (scope) => {
+    if (ticket) return [await replaceTicketKey(scope)];
     const kids: string[] = [];
     for (const alg of only ? [only] : ALGORITHMS) kids.push(await rotateKey(scope, alg, now));
     return kids;
   });
 }
 
-async function importPem(file: string, { kid, now = false, json }: KeyOptions): Promise<void> {
+async function importPem(file: string, { kid, now = false, json, ticket }: KeyOptions): Promise<void> {
   const bytes = await readFile(resolve(typedInFolder(), file)).catch((error: unknown) => {
     throw new Refusal(`Cannot read ${file}: ${describeError(error)}`);
   });
   const key = await keyFromPem(decodeText(bytes, file), kid);
   await changeKeys({ json }, async (scope) => {
-    await importKey(scope, key, now);
+    await (ticket ? replaceTicketKey(scope, key) : importKey(scope, key, now));
     return [key.kid];
   });
+}
+
+async function revoke(scope: Scope, kid: string): Promise<unknown[]> {
+  const isTicketKey = (await listKeys(scope, 'tickets')).some(
+    (key) => key.kid === kid && key.state === 'signing',
+  );
+  return [kid, await (isTicketKey ? replaceTicketKey(scope) : revokeKey(scope, kid))];
+}
+
+async function exportPem(kid: string | undefined, options: JsonOption): Promise<void> {
+  const key = await withStore(async (scope) =>
+    kid === undefined ? ticketKey(scope) : (await listAllKeys(scope)).find((known) => known.kid === kid),
+  );
+  if (!key) throw new Refusal(`There is no key "${kid}". See: gatehouse key list`);
+  const pem = createPublicKey({ key: key.publicJwk, format: 'jwk' })
+    .export({ type: 'spki', format: 'pem' })
+    .toString();
+  print(options, { ...keyJson(key), pem }, pem.trimEnd().split('\n'));
 }
 
 export function addKeyCommand(program: Command): void {
@@ -83,21 +106,28 @@ export function addKeyCommand(program: Command): void {
     '--now',
     'sign at once; an app that caches the key set may refuse tokens for a while',
   ] as const;
+  const ticket = [
+    '--ticket',
+    'replace the ticket key instead, at once; its consumers need the new PEM',
+  ] as const;
 
+  addVerb(key, 'export [kid]', 'Print a public key as PEM: the ticket key, unless another is named.').action(
+    exportPem,
+  );
   addVerb(key, 'list', 'List the keys and their states.').action(list);
   addVerb(key, 'rotate', 'Publish new keys, which sign two days later.')
     .option(...now)
+    .option(...ticket)
     .addOption(new Option('--alg <alg>', 'only the key of this algorithm').choices(ALGORITHMS))
     .action(rotate);
   addVerb(
     key,
     'revoke <kid>',
     'Take a leaked key out of the key set at once. Another signs in its place.',
-  ).action((kid: string, options: JsonOption) =>
-    changeKeys(options, async (scope) => [kid, await revokeKey(scope, kid)]),
-  );
+  ).action((kid: string, options: JsonOption) => changeKeys(options, (scope) => revoke(scope, kid)));
   addVerb(key, 'import <pem>', 'Add a private RSA or P-256 key from a PEM file. It signs two days later.')
     .option(...now)
+    .option(...ticket)
     .option('--kid <kid>', 'the id by which apps know this key')
     .action(importPem);
 }

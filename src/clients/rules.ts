@@ -2,29 +2,53 @@ import type { z } from 'zod';
 import { isLoopbackHost } from '../platform/addresses.ts';
 import type { ClientConfig, ClientInput } from './schema.ts';
 import { IDENTITY_SCOPES, allowedScopes } from './scopes.ts';
-import { redirectUriProblem } from './uris.ts';
+import { ticketOptions, ticketUrl } from './ticket.ts';
+import { isWithinDomain, redirectUriProblem } from './uris.ts';
 
 type Complain = (path: (string | number)[], message: string) => void;
 
-const PEOPLE_ONLY = [
-  'redirect_uris',
-  'post_logout_redirect_uris',
-  'backchannel_logout_uri',
-  'third_party',
-  'role_map',
-  'default_role',
-  'require_roles',
-  'require_mfa',
-  'tenancy',
-  'tenant',
-] as const;
+type Kind = ClientConfig['kind'];
+
+const REDIRECTED: Kind[] = ['web', 'spa', 'native'];
+const OAUTH: Kind[] = [...REDIRECTED, 'device', 'service'];
+const FOR_PEOPLE: Kind[] = [...REDIRECTED, 'device', 'ticket', 'proxy'];
+
+/** The kinds that a key applies to. Elsewhere it would be ignored, which an operator must not find out late. */
+const KINDS_OF_KEY: Partial<Record<keyof ClientInput, Kind[]>> = {
+  redirect_uris: REDIRECTED,
+  post_logout_redirect_uris: REDIRECTED,
+  direct_login: REDIRECTED,
+  origins: [...REDIRECTED, 'proxy'],
+  backchannel_logout_uri: [...REDIRECTED, 'device'],
+  third_party: [...REDIRECTED, 'device'],
+  role_map: FOR_PEOPLE,
+  default_role: FOR_PEOPLE,
+  require_roles: FOR_PEOPLE,
+  require_mfa: FOR_PEOPLE,
+  tenancy: FOR_PEOPLE,
+  tenant: FOR_PEOPLE,
+  ticket: ['ticket'],
+  cookie_domain: ['proxy'],
+  secret: OAUTH,
+  jwks: OAUTH,
+  jwks_uri: OAUTH,
+  audience: OAUTH,
+  resources: OAUTH,
+  scopes: OAUTH,
+  bind_tokens: OAUTH,
+  require_dpop: OAUTH,
+};
+
+export function speaksOAuth(config: ClientConfig): boolean {
+  return OAUTH.includes(config.kind);
+}
 
 export function isPublicClient(config: ClientConfig): boolean {
-  return config.kind === 'spa' || config.kind === 'native';
+  return ['spa', 'native', 'device'].includes(config.kind);
 }
 
 export function usesSecret(config: ClientConfig): boolean {
-  return !isPublicClient(config) && !config.jwks && !config.jwks_uri;
+  return speaksOAuth(config) && !isPublicClient(config) && !config.jwks && !config.jwks_uri;
 }
 
 /** Whether it may be shown tokens that were meant for its `audience`. */
@@ -33,16 +57,51 @@ export function servesApi(config: ClientConfig): boolean {
 }
 
 function checkKind(client: ClientInput, complain: Complain): void {
-  if (client.kind !== 'service') {
-    if (client.redirect_uris.length === 0)
-      complain(['redirect_uris'], 'needs at least one URI, where the app receives its code');
-    return;
+  const { kind } = client;
+  for (const [key, kinds] of Object.entries(KINDS_OF_KEY)) {
+    const value = client[key as keyof ClientInput];
+    if (!kinds.includes(kind) && (Array.isArray(value) ? value.length > 0 : value)) {
+      complain(
+        [key],
+        `does not apply to kind: ${kind}${kind === 'service' ? ', which signs no person in' : ''}`,
+      );
+    }
   }
-  for (const key of PEOPLE_ONLY) {
-    const value = client[key];
-    if (Array.isArray(value) ? value.length > 0 : value)
-      complain([key], 'does not apply to kind: service, which signs no person in');
+  if (REDIRECTED.includes(kind) && !client.direct_login && client.redirect_uris.length === 0)
+    complain(['redirect_uris'], 'needs at least one URI, where the app receives its code');
+}
+
+function checkDirectLogin(client: ClientInput, complain: Complain): void {
+  if (!client.direct_login) return;
+  if (client.third_party) complain(['direct_login'], "would hand people's passwords to a third party");
+  if (!client.refresh_tokens) complain(['direct_login'], 'needs refresh_tokens');
+  for (const key of ['jwks', 'jwks_uri', 'require_dpop'] as const) {
+    if (client[key]) complain(['direct_login'], `cannot stand beside ${key}`);
   }
+}
+
+function checkProxy(client: ClientInput, complain: Complain): void {
+  if (client.kind === 'proxy' && client.origins.length === 0)
+    complain(['origins'], 'needs at least one origin, where people reach the app');
+  client.origins.forEach((origin, index) => {
+    const problem = redirectUriProblem(origin, { isNative: false, allowsHttp: client.allow_http });
+    if (problem) return complain(['origins', index], problem);
+    if (client.cookie_domain && !isWithinDomain(new URL(origin).hostname, client.cookie_domain))
+      complain(['origins', index], `is outside cookie_domain, ${client.cookie_domain}`);
+  });
+}
+
+function checkTicket(client: ClientInput, complain: Complain): void {
+  if (client.kind !== 'ticket') return;
+  if (client.tenancy && client.tenancy !== 'required')
+    complain(['tenancy'], 'is always required for kind: ticket; leave it out');
+  const sample = ticketUrl(ticketOptions(client), {
+    tenant: 'acme',
+    tenant_domain: 'acme.example.com',
+    ticket: 'JWT',
+  });
+  const problem = redirectUriProblem(sample, { isNative: false, allowsHttp: client.allow_http });
+  if (problem) complain(['ticket', 'url'], problem);
 }
 
 function checkRedirects(client: ClientInput, complain: Complain): void {
@@ -98,6 +157,15 @@ function checkLimits(client: ClientInput, complain: Complain): void {
 /** The rules that span several keys. */
 export function checkClientRules(client: ClientInput, context: z.RefinementCtx): void {
   const complain: Complain = (path, message) => context.addIssue({ code: 'custom', path, message });
-  for (const check of [checkKind, checkRedirects, checkCredentials, checkScopes, checkLimits])
+  for (const check of [
+    checkKind,
+    checkDirectLogin,
+    checkProxy,
+    checkTicket,
+    checkRedirects,
+    checkCredentials,
+    checkScopes,
+    checkLimits,
+  ])
     check(client, complain);
 }

@@ -4,7 +4,8 @@ import { brandingSchema } from '../platform/branding.ts';
 import { flagSchema, labelSchema, requireMfaSchema, slugSchema } from '../platform/fields.ts';
 import { graceSchema, longLifetimeSchema, tokenLifetimeSchema } from '../platform/settings-schema.ts';
 import { checkClientRules } from './rules.ts';
-import { uriProblem, webUriProblem } from './uris.ts';
+import { ticketSchema } from './ticket.ts';
+import { originProblem, uriProblem, webUriProblem } from './uris.ts';
 
 function uriSchema(problemOf: (uri: string) => string | undefined): z.ZodString {
   return z
@@ -15,6 +16,14 @@ function uriSchema(problemOf: (uri: string) => string | undefined): z.ZodString 
       if (message) context.addIssue({ code: 'custom', message });
     });
 }
+
+const originSchema = uriSchema(originProblem).transform((uri) => new URL(uri).origin);
+
+const cookieDomainSchema = z
+  .string()
+  .toLowerCase()
+  .regex(/^\.?[a-z0-9-]+(\.[a-z0-9-]+)+$/, 'must be a domain such as example.com')
+  .transform((domain) => domain.replace(/^\./, ''));
 
 function isPublicKey(jwk: Record<string, unknown>): boolean {
   try {
@@ -41,13 +50,17 @@ export const clientSecretSchema = z
 /** Everything that describes a client. It is stored as parsed here. */
 const configSchema = z.strictObject({
   name: labelSchema.optional(),
-  kind: z.enum(['web', 'spa', 'native', 'service']).default('web'),
+  kind: z.enum(['web', 'spa', 'native', 'service', 'device', 'ticket', 'proxy']).default('web'),
   url: uriSchema(webUriProblem).optional(),
   branding: brandingSchema.optional(),
   launcher: flagSchema.default(true),
   redirect_uris: z.array(z.string().max(2000)).default([]),
   post_logout_redirect_uris: z.array(z.string().max(2000)).default([]),
   backchannel_logout_uri: uriSchema(webUriProblem).optional(),
+  origins: z.array(originSchema).default([]),
+  cookie_domain: cookieDomainSchema.optional(),
+  direct_login: flagSchema.default(false),
+  ticket: ticketSchema.optional(),
   allow_http: flagSchema.default(false),
   third_party: flagSchema.default(false),
 

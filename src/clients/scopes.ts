@@ -32,3 +32,10 @@ export function allowedScopes(config: ClientConfig): string[] {
 export function defaultScopes(config: ClientConfig): string[] {
   return config.default_scopes ?? (config.kind === 'service' ? config.scopes : DEFAULT_SCOPES);
 }
+
+/** Scopes that we do not know are left out (OIDC Core, section 3.1.2.1). */
+export function grantableScopes(config: ClientConfig, asked: string[]): string[] {
+  return (asked.length > 0 ? asked : defaultScopes(config)).filter((scope) =>
+    allowedScopes(config).includes(scope),
+  );
+}

@@ -32,7 +32,8 @@ export function clientName(client: Client): string {
 /** Where to send someone who wants to open the app. */
 export function clientHome({ config }: Client): string | undefined {
   if (config.url || config.kind === 'native') return config.url;
-  return config.redirect_uris[0] && new URL('/', config.redirect_uris[0]).href;
+  const known = config.redirect_uris[0] ?? config.origins[0];
+  return known && new URL('/', known).href;
 }
 
 export async function findClient({ db, realm }: Scope, id: string): Promise<Client | undefined> {

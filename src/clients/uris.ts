@@ -19,6 +19,17 @@ export function webUriProblem(uri: string): string | undefined {
   return uriProblem(uri) ?? (/^https?:/i.test(uri) ? undefined : 'must begin with https:// or http://');
 }
 
+export function originProblem(uri: string): string | undefined {
+  const isOrigin = !webUriProblem(uri) && /^https?:\/\/[^/?*]+\/?$/i.test(uri);
+  return isOrigin
+    ? undefined
+    : 'must be an origin without a path or wildcard, such as https://app.example.com';
+}
+
+export function isWithinDomain(hostname: string, domain: string): boolean {
+  return `.${hostname}`.endsWith(`.${domain}`);
+}
+
 /** For URIs that browsers are sent to. */
 export function redirectUriProblem(
   uri: string,
@@ -42,6 +53,12 @@ export function redirectUriProblem(
 }
 
 /** Whether a page of this origin belongs to the app. Custom schemes have the origin "null", as any sandboxed frame does. */
-export function isClientOrigin(redirectUris: string[], origin: string): boolean {
-  return origin !== 'null' && redirectUris.some((uri) => URL.parse(uri)?.origin === origin);
+export function isClientOrigin(
+  client: { redirect_uris: string[]; origins: string[] },
+  origin: string,
+): boolean {
+  return (
+    origin !== 'null' &&
+    [...client.redirect_uris, ...client.origins].some((uri) => URL.parse(uri)?.origin === origin)
+  );
 }

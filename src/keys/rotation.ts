@@ -7,6 +7,7 @@ import {
   eraseKey,
   insertKey,
   isPublished,
+  listAllKeys,
   listKeys,
   promoteKey,
   type KeyState,
@@ -60,14 +61,18 @@ export function rotateKey(scope: Scope, alg: Algorithm, now: boolean): Promise<s
   });
 }
 
+export async function refuseKnownKey(scope: Scope, key: KeyMaterial): Promise<void> {
+  const known = (await listAllKeys(scope)).find(
+    ({ kid, publicJwk }) =>
+      kid === key.kid || (publicJwk.n === key.publicJwk.n && publicJwk.x === key.publicJwk.x),
+  );
+  if (known) throw new Refusal(`This key or its id is here already, as ${known.kid} (${known.state}).`);
+}
+
 /** Adds an existing key, which signs after the usual notice, or at once with `now` or in a store without keys. */
 export function importKey(scope: Scope, key: KeyMaterial, now: boolean): Promise<void> {
   return withKeys(scope, async (tx, keys) => {
-    const known = keys.find(
-      ({ kid, publicJwk }) =>
-        kid === key.kid || (publicJwk.n === key.publicJwk.n && publicJwk.x === key.publicJwk.x),
-    );
-    if (known) throw new Refusal(`This key or its id is here already, as ${known.kid} (${known.state}).`);
+    await refuseKnownKey(tx, key);
     // A successor that was waiting would soon take over from the imported key.
     const pending = keyIn(keys, key.alg, 'pending');
     if (pending) await eraseKey(tx, pending.kid, 'revoked');

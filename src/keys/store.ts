@@ -11,8 +11,12 @@ export const KEY_CACHE_MS = 250;
 /** The first three are published. A key's state follows from the clock, so all nodes agree on it. */
 export type KeyState = 'pending' | 'signing' | 'retired' | 'withdrawn' | 'revoked';
 
+/** Ticket keys are pinned by their consumers: they are never in the key set, and never rotate by themselves. */
+export type KeyPurpose = 'tokens' | 'tickets';
+
 export interface SigningKey {
   kid: string;
+  purpose: KeyPurpose;
   alg: Algorithm;
   state: KeyState;
   publishedAt: Date;
@@ -28,13 +32,16 @@ export function isPublished(key: SigningKey): boolean {
 }
 
 /** RSA first, since some apps take the first key of a set; then the key that signs, then the newest. */
-export function listKeys({ db, realm, settings }: Scope): Promise<SigningKey[]> {
+export function listKeys(
+  { db, realm, settings }: Scope,
+  purpose: KeyPurpose = 'tokens',
+): Promise<SigningKey[]> {
   // An expired ID token still serves as a logout hint for as long as its session lives.
   const kept =
     LONGEST_TOKEN_SECONDS + Math.max(settings.GATEHOUSE_SESSION_TTL, settings.GATEHOUSE_REMEMBER_TTL);
   return db.query(sql`
     SELECT * FROM (
-      SELECT kid, alg, published_at, signs_from, public_jwk, sealed_private_jwk,
+      SELECT kid, alg, purpose, published_at, signs_from, public_jwk, sealed_private_jwk,
         coalesce(revoked_at, replaced_at + ${seconds(kept)}) AS published_until,
         CASE WHEN revoked_at IS NOT NULL THEN 'revoked'
              WHEN sealed_private_jwk IS NULL THEN 'withdrawn'
@@ -43,11 +50,15 @@ export function listKeys({ db, realm, settings }: Scope): Promise<SigningKey[]> 
              ELSE 'signing' END AS state
       FROM signing_keys own, LATERAL (
         SELECT min(next.signs_from) AS replaced_at FROM signing_keys next
-        WHERE next.realm_id = own.realm_id AND next.alg = own.alg AND next.signs_from > own.signs_from
+        WHERE next.realm_id = own.realm_id AND next.purpose = own.purpose AND next.alg = own.alg AND next.signs_from > own.signs_from
           AND (next.revoked_at IS NULL OR next.revoked_at >= next.signs_from)
       ) successor
-      WHERE realm_id = ${realm.id}
+      WHERE realm_id = ${realm.id} AND purpose = ${purpose}
     ) keys ORDER BY alg DESC, state <> 'signing', signs_from DESC`);
+}
+
+export async function listAllKeys(scope: Scope): Promise<SigningKey[]> {
+  return [...(await listKeys(scope)), ...(await listKeys(scope, 'tickets'))];
 }
 
 function sealContext(scope: Scope, kid: string): string {
@@ -64,11 +75,12 @@ export async function insertKey(
   key: KeyMaterial,
   delaySeconds: number,
   reason: string,
+  purpose: KeyPurpose = 'tokens',
 ): Promise<void> {
   const sealed = scope.vault.seal(sealContext(scope, key.kid), JSON.stringify(key.privateJwk));
   await scope.db.query(sql`
-    INSERT INTO signing_keys (realm_id, kid, alg, public_jwk, sealed_private_jwk, published_at, signs_from)
-    VALUES (${scope.realm.id}, ${key.kid}, ${key.alg}, ${key.publicJwk}, ${sealed},
+    INSERT INTO signing_keys (realm_id, kid, alg, purpose, public_jwk, sealed_private_jwk, published_at, signs_from)
+    VALUES (${scope.realm.id}, ${key.kid}, ${key.alg}, ${purpose}, ${key.publicJwk}, ${sealed},
       statement_timestamp(), statement_timestamp() + ${seconds(delaySeconds)})`);
   await audit(scope, { type: 'key.added', reason, details: { kid: key.kid, alg: key.alg } });
 }

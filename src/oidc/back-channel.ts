@@ -3,6 +3,7 @@ import { splitScope } from '../clients/scopes.ts';
 import { readQuery } from '../platform/web/body.ts';
 import type { WebContext, WebMiddleware, WebRouter } from '../platform/web/context.ts';
 import { isJwt } from '../sessions/access-tokens.ts';
+import { POLL_SECONDS } from '../sessions/device-codes.ts';
 import { ROUTES } from './configuration.ts';
 import type { RunEngine } from './engine.ts';
 import { openExchange, type Exchange } from './exchange.ts';
@@ -14,11 +15,12 @@ import { setScopeAside } from './scopes.ts';
 /** The endpoints that apps call directly. */
 
 const DISCOVERY = ['/.well-known/openid-configuration', '/.well-known/oauth-authorization-server'];
+const POLLING = ['authorization_pending', 'slow_down'];
 const LONGEST_CAUSE = 500;
 
 type Prepare = (exchange: Exchange, parameters: URLSearchParams) => void;
 
-function openJsonExchange(ctx: WebContext): Exchange {
+export function openJsonExchange(ctx: WebContext): Exchange {
   ctx.state.answers = 'oauth';
   // Some HTTP libraries ask for HTML by default, and the engine would oblige.
   ctx.req.headers.accept = 'application/json';
@@ -49,9 +51,12 @@ function storable(cause: string | undefined): string | undefined {
   return cause?.slice(0, LONGEST_CAUSE).replaceAll('\0', '').toWellFormed();
 }
 
-async function auditTokenRequest({ ctx, scope, error, refusal, grant }: Exchange): Promise<void> {
+async function auditTokenRequest(
+  { ctx, scope, error, refusal, grant }: Exchange,
+  grantType?: string,
+): Promise<void> {
   const { client, params, entities } = ctx.oidc;
-  if (!client) return;
+  if (!client || POLLING.includes(error?.error ?? '')) return;
   const about = { clientId: client.clientId, accountId: grant?.accountId, sessionId: grant?.sessionId };
   if (error) {
     await audit(scope, {
@@ -63,12 +68,18 @@ async function auditTokenRequest({ ctx, scope, error, refusal, grant }: Exchange
   } else if (grant) {
     const details = {
       grant: grant.id,
-      grant_type: params?.grant_type,
+      grant_type: grantType ?? params?.grant_type,
       scope: entities.AccessToken?.scope,
       tenant_id: grant.tenantId ?? undefined,
     };
     await audit(scope, { ...about, type: 'token.issued', details });
   }
+}
+
+/** `grantType` is what the audit log calls a request that was made on an app's behalf. */
+export async function concludeTokenRequest(exchange: Exchange, grantType?: string): Promise<void> {
+  explainInvalidGrant(exchange);
+  await auditTokenRequest(exchange, grantType);
 }
 
 export function addBackChannelRoutes(router: WebRouter, runEngine: RunEngine): void {
@@ -83,10 +94,10 @@ export function addBackChannelRoutes(router: WebRouter, runEngine: RunEngine): v
     return exchange;
   }
 
-  router.post(ROUTES.token, async (ctx) => {
-    const exchange = await post(ctx, tidyScope);
-    explainInvalidGrant(exchange);
-    await auditTokenRequest(exchange);
+  router.post(ROUTES.token, async (ctx) => concludeTokenRequest(await post(ctx, tidyScope)));
+  router.post(ROUTES.device_authorization, async (ctx) => {
+    const { error } = await post(ctx, (_exchange, parameters) => setScopeAside(parameters));
+    if (!error) Object.assign(ctx.body as object, { interval: POLL_SECONDS });
   });
   router.post(ROUTES.introspection, async (ctx) => introspectPersonalToken(await post(ctx, standInForJwt)));
   router.post(ROUTES.revocation, (ctx) => post(ctx, standInForJwt));

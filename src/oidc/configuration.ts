@@ -26,6 +26,7 @@ export const ROUTES = {
   revocation: '/oauth/revoke',
   end_session: '/oauth/logout',
   pushed_authorization_request: '/oauth/par',
+  device_authorization: '/oauth/device',
 };
 
 const CLIENT_ALGORITHMS = ['RS256', 'PS256', 'ES256', 'Ed25519', 'EdDSA'] as const;
@@ -53,7 +54,8 @@ export function engineConfiguration({ settings, realm }: Scope): Configuration {
 
   return {
     adapter: adapterFor,
-    routes: ROUTES,
+    // The page for a device's code is ours; the engine only names it.
+    routes: { ...ROUTES, code_verification: '/device' },
     responseTypes: ['code'],
     clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'private_key_jwt', 'none'],
     enabledJWA: {
@@ -81,6 +83,7 @@ export function engineConfiguration({ settings, realm }: Scope): Configuration {
     extraParams: { tenant: null, [ASKED_SCOPE]: settleScope },
     features: {
       devInteractions: { enabled: false },
+      deviceFlow: { enabled: true, deviceInfo: () => ({}) },
       dPoP: { enabled: true },
       pushedAuthorizationRequests: { enabled: true },
       introspection: { enabled: true, allowedPolicy: mayIntrospect },
@@ -116,11 +119,12 @@ export function engineConfiguration({ settings, realm }: Scope): Configuration {
       return config.refresh_tokens && (!config.third_party || code.scopes.has(OFFLINE_ACCESS));
     },
     rotateRefreshToken: true,
-    clientBasedCORS: (_ctx, origin, client) => isClientOrigin(ownClient(client).config.redirect_uris, origin),
+    clientBasedCORS: (_ctx, origin, client) => isClientOrigin(ownClient(client).config, origin),
     // The only URL fetched is a `jwks_uri` that the operator registered, which may be a private address.
     fetch: (url, options) => fetch(url, { ...options, dispatcher: undefined }),
     ttl: {
       AuthorizationCode: settings.GATEHOUSE_CODE_TTL,
+      DeviceCode: settings.GATEHOUSE_DEVICE_CODE_TTL,
       Interaction: settings.GATEHOUSE_SIGN_IN_TTL,
       AccessToken: lifetime('access_token'),
       ClientCredentials: lifetime('access_token'),

@@ -9,6 +9,7 @@ import { applyOverrides, callEngine } from './overrides.ts';
 
 const REFUSAL_EVENTS = [
   'authorization',
+  'device_authorization',
   'grant',
   'end_session',
   'pushed_authorization_request',

@@ -1,6 +1,6 @@
 import { errors, type Client, type KoaContextWithOIDC, type ResourceServer } from 'oidc-provider';
 import type { ClientConfig } from '../clients/schema.ts';
-import { allowedScopes, defaultScopes, splitScope } from '../clients/scopes.ts';
+import { allowedScopes, defaultScopes, grantableScopes, splitScope } from '../clients/scopes.ts';
 import { ownClient } from './exchange.ts';
 
 /** Carries the scopes as they were asked past the engine's checks, which drop `offline_access` without `prompt=consent`. */
@@ -19,11 +19,10 @@ function invalidScope(config: ClientConfig, scopes: string[]): Error {
   return new errors.InvalidScope(`this client may ask for these scopes: ${allowed}`, scopes.join(' '));
 }
 
-/** Scopes that we do not know are left out (OIDC Core, section 3.1.2.1), as long as one remains. */
 export function settleScope(ctx: KoaContextWithOIDC, value: string | undefined, client: Client): void {
   const { config } = ownClient(client);
-  const asked = value ? splitScope(value) : defaultScopes(config);
-  const granted = asked.filter((scope) => allowedScopes(config).includes(scope));
+  const asked = splitScope(value ?? '');
+  const granted = grantableScopes(config, asked);
   if (granted.length === 0) throw invalidScope(config, asked);
   Object.assign(ctx.oidc.params ?? {}, { scope: granted.join(' ') });
 }
@@ -38,6 +37,10 @@ function settleServiceScope(ctx: KoaContextWithOIDC, config: ClientConfig): void
 }
 
 /** The engine knows a client's own scopes only as a resource's, so without an audience the issuer stands in. */
+export function usualResource(config: ClientConfig, issuer: string): string | undefined {
+  return config.audience ?? (config.scopes.length > 0 || config.kind === 'service' ? issuer : undefined);
+}
+
 export function defaultResource(
   ctx: KoaContextWithOIDC,
   client: Client,
@@ -45,9 +48,7 @@ export function defaultResource(
 ): string | string[] | undefined {
   const { config } = ownClient(client);
   if (granted) return granted.find((resource) => resource === config.audience) ?? [...granted];
-  return (
-    config.audience ?? (config.scopes.length > 0 || config.kind === 'service' ? ctx.oidc.issuer : undefined)
-  );
+  return usualResource(config, ctx.oidc.issuer);
 }
 
 export function describeResource(ctx: KoaContextWithOIDC, resource: string, client: Client): ResourceServer {

@@ -112,6 +112,7 @@ export const settingsSchema = z.object({
   GATEHOUSE_FAILURES_PER_SOURCE: wholeNumber(1, 1_000_000).default(50),
 
   GATEHOUSE_CODE_TTL: durationSchema(1, 10 * MINUTE).default(MINUTE),
+  GATEHOUSE_DEVICE_CODE_TTL: durationSchema(1, HOUR).default(10 * MINUTE),
   GATEHOUSE_ACCESS_TOKEN_TTL: tokenLifetimeSchema.default(10 * MINUTE),
   GATEHOUSE_ID_TOKEN_TTL: tokenLifetimeSchema.default(HOUR),
   GATEHOUSE_REFRESH_IDLE_TTL: longLifetimeSchema.default(14 * DAY),

@@ -38,6 +38,7 @@ export function addLaunchRoute(router: WebRouter): void {
     if (!visitor) return;
     const { scope, subject, session } = visitor;
     const client = await findClient(scope, clientIdSchema.safeParse(ctx.params.id).data ?? '');
+    if (client?.config.kind === 'ticket') return redirectWithin(ctx, `/tickets/${client.id}${ctx.search}`);
     const home = client && !client.disabledBy && clientHome(client);
     if (!home) return redirectWithin(ctx, '/');
     const tenant = subject.memberships.find((membership) => membership.slug === slug);

@@ -1,5 +1,8 @@
 import Router from '@koa/router';
 import Koa from 'koa';
+import { addGatewayRoutes } from '../gateways/routes.ts';
+import { directTokens } from '../oidc/direct-tokens.ts';
+import { createEngines } from '../oidc/engine.ts';
 import { addProtocolRoutes } from '../oidc/routes.ts';
 import type { Scope } from '../platform/scope.ts';
 import type { WebState } from '../platform/web/context.ts';
@@ -14,7 +17,11 @@ import { securityHeaders } from './security-headers.ts';
 
 export function createApp(system: Scope, node: Node): Koa<WebState> {
   const router = new Router<WebState>({ sensitive: true });
-  for (const addRoutes of [addProtocolRoutes, addSignInRoutes, addPortalRoutes]) addRoutes(router);
+  const runEngine = createEngines();
+  addProtocolRoutes(router, runEngine);
+  addSignInRoutes(router);
+  addPortalRoutes(router);
+  addGatewayRoutes(router, directTokens(runEngine));
   addAssetRoutes(router, system.settings);
 
   const app = new Koa<WebState>();

@@ -15,6 +15,7 @@ import { repeat } from '../platform/repeat.ts';
 import type { Scope } from '../platform/scope.ts';
 import { sweepScratch } from '../platform/scratch.ts';
 import { sweepAccessTokens } from '../sessions/access-tokens.ts';
+import { sweepDeviceCodes } from '../sessions/device-codes.ts';
 import { expireSessions, sweepSessions } from '../sessions/end.ts';
 import { sweepGrants } from '../sessions/grants.ts';
 import { deliverLogoutNotice, type LogoutNotice } from '../sessions/logout-notices.ts';
@@ -34,6 +35,7 @@ const SWEEPS = [
   sweepInvitations,
   sweepPersonalTokens,
   sweepAccessTokens,
+  sweepDeviceCodes,
   sweepSpentIds,
   sweepGrants,
   sweepSessions,

@@ -3,9 +3,16 @@ import { isOutage } from '../platform/postgres/database.ts';
 import type { WebContext, WebMiddleware } from '../platform/web/context.ts';
 import { RequestFailure } from '../platform/web/failure.ts';
 import { renderMessage } from '../platform/web/pages.ts';
+import { ApiProblem, answerProblem } from '../platform/web/problems.ts';
 
 const RETRY_SECONDS = 5;
 const OAUTH_ERRORS: Record<number, string> = { 500: 'server_error', 503: 'temporarily_unavailable' };
+const PROBLEM_CODES: Record<number, string> = {
+  ...OAUTH_ERRORS,
+  404: 'not_found',
+  405: 'method_not_allowed',
+  413: 'too_large',
+};
 
 function classify(ctx: WebContext, err: unknown): RequestFailure {
   if (err instanceof RequestFailure) return err;
@@ -18,6 +25,11 @@ function answer(ctx: WebContext, { status, advice }: RequestFailure): void {
   const { t, scope, answers } = ctx.state;
   ctx.remove('Location');
   if (status === 503) ctx.set('Retry-After', String(RETRY_SECONDS));
+  if (ctx.path.startsWith('/v1/'))
+    return answerProblem(
+      ctx,
+      new ApiProblem(status, PROBLEM_CODES[status] ?? 'invalid_request', translator()(advice)),
+    );
   if (answers === 'oauth') {
     ctx.status = status;
     ctx.body = { error: OAUTH_ERRORS[status] ?? 'invalid_request', error_description: translator()(advice) };
@@ -39,6 +51,7 @@ export const answerFailures: WebMiddleware = async (ctx, next) => {
     if (ctx.status === 404) throw new RequestFailure(404, 'error.not_found');
     if (ctx.status === 405) throw new RequestFailure(405, 'error.method');
   } catch (error) {
-    answer(ctx, classify(ctx, error));
+    if (error instanceof ApiProblem) answerProblem(ctx, error);
+    else answer(ctx, classify(ctx, error));
   }
 };

@@ -4,6 +4,7 @@ import { canonicalAddress } from '../platform/addresses.ts';
 import { listRealms } from '../platform/realms.ts';
 import type { Scope } from '../platform/scope.ts';
 import type { WebMiddleware } from '../platform/web/context.ts';
+import { RequestFailure } from '../platform/web/failure.ts';
 import { speak } from '../platform/web/language.ts';
 
 const LONGEST_USER_AGENT = 512;
@@ -29,6 +30,7 @@ export function requestScope(system: Scope): WebMiddleware {
 
 /** Takes the issuer's path off the request, so that routes need not know it. Outside it there is nothing. */
 export const belowIssuer: WebMiddleware = async (ctx, next) => {
+  if (ctx.path.includes('%00')) throw new RequestFailure(400, 'error.nul');
   const { basePath } = ctx.state.scope.realm;
   // RFC 8414, section 3.1, puts the issuer's path last.
   if (ctx.path === OAUTH_METADATA + basePath) ctx.path = OAUTH_METADATA;

@@ -1,4 +1,5 @@
-import { decide, type Decision } from '../access/decide.ts';
+import { randomUUID } from 'node:crypto';
+import { decide, type Allowed, type Decision } from '../access/decide.ts';
 import type { Method } from '../access/levels.ts';
 import { loadSubject } from '../access/subject.ts';
 import { audit } from '../audit/events.ts';
@@ -8,7 +9,7 @@ import { deleteBatch, seconds, sql, type Database, type Sql } from '../platform/
 import { transaction, type Scope } from '../platform/scope.ts';
 import { digest } from '../platform/secrets.ts';
 import type { Binding } from './binding.ts';
-import { IS_LIVE, TOUCH } from './store.ts';
+import { IS_LIVE, TOUCH, type Session } from './store.ts';
 
 /** One authorization of one app. Its code and all its tokens die with it. */
 export interface Grant {
@@ -26,6 +27,8 @@ export interface Grant {
   expiresAt: Date;
 }
 
+export type NewGrant = Omit<Grant, 'boundTo' | 'createdAt' | 'expiresAt'>;
+
 export type RevokeReason = 'code_reuse' | 'refresh_reuse' | 'client_request';
 
 /** Selects the live grant that meets `condition`, with any `extra` columns. */
@@ -40,11 +43,32 @@ export function findGrant(scope: Scope, id: string): Promise<Grant | undefined> 
   return scope.db.first(selectGrant(scope, sql`id = ${id}`));
 }
 
-/** Stores a grant with its code and notes the app on the session, atomically. False if the session has just ended. */
+/** The grant that an allowing decision leads to. */
+export function grantFor(
+  session: Session,
+  clientId: string,
+  { tenant }: Allowed,
+  scopes: string[] = [],
+  resources: string[] = [],
+): NewGrant {
+  const { id: sessionId, accountId, methods } = session;
+  return {
+    id: randomUUID(),
+    sessionId,
+    accountId,
+    clientId,
+    tenantId: tenant?.id ?? null,
+    methods,
+    scope: scopes.join(' '),
+    resources,
+  };
+}
+
+/** Stores a grant, with its code if it has one, and notes the app on the session, atomically. False if the session has just ended. */
 export async function createGrant(
   { db, realm }: Scope,
-  grant: Omit<Grant, 'boundTo' | 'createdAt' | 'expiresAt'>,
-  code: { value: string; payload: object },
+  grant: NewGrant,
+  code: { value: string; payload: object } | undefined,
   lifetimeSeconds: number,
 ): Promise<boolean> {
   const created = await db.first(sql`
@@ -56,7 +80,7 @@ export async function createGrant(
     INSERT INTO grants (id, realm_id, session_id, account_id, client_id, tenant_id, methods, scope, resources, offline,
       code_digest, code, expires_at)
     SELECT ${grant.id}, ${realm.id}, id, account_id, ${grant.clientId}, ${grant.tenantId}, ${grant.methods}, ${grant.scope},
-      ${grant.resources}, ${grant.scope.split(' ').includes(OFFLINE_ACCESS)}, ${digest(code.value)}, ${code.payload},
+      ${grant.resources}, ${grant.scope.split(' ').includes(OFFLINE_ACCESS)}, ${code && digest(code.value)}, ${code?.payload},
       now() + ${seconds(lifetimeSeconds)}
     FROM session RETURNING 1`);
   return created !== undefined;
@@ -69,7 +93,7 @@ export function findGrantByCode<Payload>(
   return scope.db.first(selectGrant(scope, sql`code_digest = ${digest(code)}`, sql`, code, code_used_at`));
 }
 
-/** True for exactly one caller. */
+/** Binds the grant as its first tokens are fetched. True for exactly one caller. */
 export async function redeemCode(
   { db }: Scope,
   grantId: string,

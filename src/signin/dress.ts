@@ -1,3 +1,4 @@
+import { tenancyOf } from '../access/choose-tenant.ts';
 import { findTenant } from '../access/tenants.ts';
 import type { Visit } from './visit.ts';
 
@@ -7,9 +8,7 @@ export async function dress({ scope, flow, client }: Visit): Promise<void> {
   const { config } = client;
   const slug =
     config.tenant ??
-    (config.tenancy && config.tenancy !== 'none'
-      ? (flow.request.tenant ?? flow.progress?.tenant)
-      : undefined);
+    (tenancyOf(config) !== 'none' ? (flow.request.tenant ?? flow.progress?.tenant) : undefined);
   const tenant = slug === undefined ? undefined : await findTenant(scope, slug);
   scope.branding = { ...config.branding, ...tenant?.branding };
 }

@@ -4,7 +4,8 @@ import { MINUTE } from '../platform/duration.ts';
 import type { MessageKey } from '../platform/messages/translate.ts';
 import type { Scope } from '../platform/scope.ts';
 import { randomToken } from '../platform/secrets.ts';
-import { browserMark } from '../platform/web/browser.ts';
+import { readQuery } from '../platform/web/body.ts';
+import { browserMark, isSameBrowser } from '../platform/web/browser.ts';
 import type { WebContext } from '../platform/web/context.ts';
 import type { Authentication } from '../sessions/store.ts';
 
@@ -100,6 +101,14 @@ export async function createFlow(
   };
   await scope.scratch.create(flowKey(scope, flow.uid), flow, lifetime);
   return flow;
+}
+
+/** The flow that `?flow=` names, if it is this browser's. Only for reading: changes go through `visitFlow`. */
+export async function flowInQuery(ctx: WebContext): Promise<Flow | undefined> {
+  const { scope } = ctx.state;
+  const uid = readQuery(ctx).get('flow');
+  const flow = uid ? await scope.scratch.read<Flow>(flowKey(scope, uid)) : undefined;
+  return flow && isSameBrowser(ctx, flow.browser) ? flow : undefined;
 }
 
 export function saveFlow(scope: Scope, flow: Flow): Promise<void> {

@@ -1,17 +1,15 @@
 import { findResetLink } from '../accounts/reset-links.ts';
 import { readQuery } from '../platform/web/body.ts';
-import { isSameBrowser } from '../platform/web/browser.ts';
 import { redirectWithin, type WebContext, type WebRouter } from '../platform/web/context.ts';
 import { renderMessage } from '../platform/web/pages.ts';
 import { pathToApp } from './app-link.ts';
-import { createFlow, flowKey, flowPath, type Flow } from './flow.ts';
+import { createFlow, flowInQuery, flowPath, type Flow } from './flow.ts';
 import { visitFlow } from './visit.ts';
 
 /** The sign-in that asked for the link, if this is its browser and it is still open. */
 async function askingFlow(ctx: WebContext): Promise<Flow | undefined> {
-  const { scope } = ctx.state;
-  const flow = await scope.scratch.read<Flow>(flowKey(scope, readQuery(ctx).get('flow') ?? ''));
-  return flow && !flow.finished && !flow.cancelled && isSameBrowser(ctx, flow.browser) ? flow : undefined;
+  const flow = await flowInQuery(ctx);
+  return flow && !flow.finished && !flow.cancelled ? flow : undefined;
 }
 
 export function addResetRoutes(router: WebRouter): void {

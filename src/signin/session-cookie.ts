@@ -4,13 +4,13 @@ import { findSession, type Session, type SignedIn } from '../sessions/store.ts';
 
 const COOKIE = 'session';
 
+/** Without "remember me", a cookie lasts until the browser closes. */
+export function cookieSeconds(session: Session): number | undefined {
+  return session.remembered ? (session.endsAt.getTime() - Date.now()) / 1000 : undefined;
+}
+
 export function setSessionCookie(ctx: WebContext, { session, token }: SignedIn): void {
-  setCookie(
-    ctx,
-    COOKIE,
-    token,
-    session.remembered ? (session.endsAt.getTime() - Date.now()) / 1000 : undefined,
-  );
+  setCookie(ctx, COOKIE, token, cookieSeconds(session));
 }
 
 export function clearSessionCookie(ctx: WebContext): void {

@@ -1,5 +1,5 @@
 import type { Adapter, ClientMetadata } from 'oidc-provider';
-import { isPublicClient, usesSecret } from '../../clients/rules.ts';
+import { isPublicClient, speaksOAuth, usesSecret } from '../../clients/rules.ts';
 import type { ClientConfig } from '../../clients/schema.ts';
 import type { Client } from '../../clients/store.ts';
 import { currentExchange, loadClient } from '../exchange.ts';
@@ -12,15 +12,21 @@ function authenticationOf(config: ClientConfig): Partial<ClientMetadata> {
   return { token_endpoint_auth_method: 'private_key_jwt', jwks: config.jwks, jwks_uri: config.jwks_uri };
 }
 
+function grantTypesOf(config: ClientConfig): string[] {
+  if (config.kind === 'service') return ['client_credentials'];
+  return [
+    ...(config.redirect_uris.length > 0 ? ['authorization_code'] : []),
+    ...(config.kind === 'device' ? ['urn:ietf:params:oauth:grant-type:device_code'] : []),
+    ...(config.refresh_tokens ? ['refresh_token'] : []),
+  ];
+}
+
 function metadataOf({ id, config }: Client): ClientMetadata {
-  const isService = config.kind === 'service';
   return {
     client_id: id,
     application_type: config.kind === 'native' ? 'native' : 'web',
-    grant_types: isService
-      ? ['client_credentials']
-      : ['authorization_code', ...(config.refresh_tokens ? ['refresh_token'] : [])],
-    response_types: isService ? [] : ['code'],
+    grant_types: grantTypesOf(config),
+    response_types: config.redirect_uris.length > 0 ? ['code'] : [],
     redirect_uris: config.redirect_uris,
     post_logout_redirect_uris: config.post_logout_redirect_uris,
     id_token_signed_response_alg: config.signing_alg,
@@ -33,6 +39,6 @@ function metadataOf({ id, config }: Client): ClientMetadata {
 export const clientAdapter: Partial<Adapter> = {
   async find(id) {
     const client = await loadClient(currentExchange(), id);
-    return client && !client.disabledBy ? metadataOf(client) : undefined;
+    return client && !client.disabledBy && speaksOAuth(client.config) ? metadataOf(client) : undefined;
   },
 };

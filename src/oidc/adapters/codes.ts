@@ -1,8 +1,25 @@
 import { errors, type Adapter, type AdapterPayload } from 'oidc-provider';
 import { lifetimesOf } from '../../clients/lifetimes.ts';
 import { bindingFor } from '../../sessions/binding.ts';
-import { createGrant, findGrantByCode, redeemCode, revokeGrant } from '../../sessions/grants.ts';
-import { currentExchange, ownClient } from '../exchange.ts';
+import {
+  createGrant,
+  findGrantByCode,
+  grantFor,
+  redeemCode,
+  revokeGrant,
+  type Grant,
+} from '../../sessions/grants.ts';
+import { currentExchange, ownClient, type Exchange } from '../exchange.ts';
+
+/** The engine looks and then consumes, so parallel requests would all pass its own check. */
+export async function redeemOnce({ scope }: Exchange, grant: Grant, what: string): Promise<void> {
+  const binding = bindingFor(ownClient(grant).config, scope.origin);
+  grant.boundTo = binding ?? null;
+  if (await redeemCode(scope, grant.id, binding)) return;
+  // RFC 6749, section 4.1.2.
+  await revokeGrant(scope, grant.id, 'code_reuse');
+  throw new errors.InvalidGrant(`${what} already consumed`);
+}
 
 export const codeAdapter: Partial<Adapter> = {
   // The engine repeats a token in its payload, as `jti`.
@@ -12,14 +29,8 @@ export const codeAdapter: Partial<Adapter> = {
     const { session, decision } = authorized;
     const client = ownClient(payload);
     const grant = {
+      ...grantFor(session, client.id, decision, payload.scope?.split(' '), [payload.resource ?? []].flat()),
       id: payload.grantId,
-      sessionId: session.id,
-      accountId: session.accountId,
-      clientId: client.id,
-      tenantId: decision.tenant?.id ?? null,
-      methods: session.methods,
-      scope: payload.scope ?? '',
-      resources: [payload.resource ?? []].flat(),
     };
     const lifetime = expiresIn + lifetimesOf(client.config, scope.settings).access_token + 1;
     if (!(await createGrant(scope, grant, { value, payload }, lifetime)))
@@ -35,15 +46,9 @@ export const codeAdapter: Partial<Adapter> = {
     return { ...code, jti: value, consumed: codeUsedAt !== null };
   },
 
-  // The engine looks and then consumes, so parallel requests would all pass its own check.
   async consume() {
-    const { scope, grant } = currentExchange();
-    if (!grant) throw new Error('a code was consumed without being found');
-    const binding = bindingFor(ownClient(grant).config, scope.origin);
-    grant.boundTo = binding ?? null;
-    if (await redeemCode(scope, grant.id, binding)) return;
-    // RFC 6749, section 4.1.2.
-    await revokeGrant(scope, grant.id, 'code_reuse');
-    throw new errors.InvalidGrant('authorization code already consumed');
+    const exchange = currentExchange();
+    if (!exchange.grant) throw new Error('a code was consumed without being found');
+    await redeemOnce(exchange, exchange.grant, 'authorization code');
   },
 };

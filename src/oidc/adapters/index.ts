@@ -2,6 +2,7 @@ import type { Adapter } from 'oidc-provider';
 import { accessTokenAdapter } from './access-tokens.ts';
 import { clientAdapter } from './clients.ts';
 import { codeAdapter } from './codes.ts';
+import { deviceCodeAdapter } from './device-codes.ts';
 import { grantAdapter } from './grants.ts';
 import { interactionAdapter } from './interactions.ts';
 import { pushedRequestAdapter } from './one-time.ts';
@@ -11,6 +12,7 @@ const ADAPTERS: Record<string, Partial<Adapter>> = {
   AccessToken: accessTokenAdapter('AccessToken'),
   ClientCredentials: accessTokenAdapter('ClientCredentials'),
   AuthorizationCode: codeAdapter,
+  DeviceCode: deviceCodeAdapter,
   RefreshToken: refreshTokenAdapter,
   Grant: grantAdapter,
   Client: clientAdapter,

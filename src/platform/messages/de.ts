@@ -337,6 +337,27 @@ export const de: Catalogue = {
   'data.deleted.title': 'Ihr Konto wurde gelöscht',
   'data.deleted.text': 'Sie sind überall abgemeldet. Sie können dieses Fenster schließen.',
 
+  'device.title': 'Gerät verbinden',
+  'device.intro': 'Geben Sie den Code ein, den Ihr Gerät anzeigt.',
+  'device.code': 'Code',
+  'device.wrong': 'Dieser Code ist falsch, abgelaufen oder wurde bereits verwendet.',
+  'device.confirm.title': '{app} verbinden?',
+  'device.confirm.intro': 'Ein Gerät, das diesen Code anzeigt, wird als {account} angemeldet:',
+  'device.confirm.address': 'Die Anfrage kam von der Adresse {address}.',
+  'device.confirm.warning':
+    'Fahren Sie nur fort, wenn Sie dies selbst an einem Gerät vor Ihnen begonnen haben. Hat Ihnen jemand diesen Code oder Link geschickt, erhält diese Person Zugang zu Ihrem Konto.',
+  'device.done.title': 'Ihr Gerät ist verbunden',
+  'device.done.text': 'Sie können dieses Fenster schließen und zum Gerät zurückkehren.',
+  'device.denied.title': 'Das Gerät wurde nicht verbunden',
+  'device.denied.text': 'Sein Code gilt nicht mehr. Sie können dieses Fenster schließen.',
+
+  'ticket.no_phone':
+    '{app} erkennt Personen an ihrer Telefonnummer, und Ihre wurde noch nicht bestätigt. Bitten Sie Ihre Administration darum.',
+  'ticket.no_email':
+    '{app} erkennt Personen an ihrer E-Mail-Adresse, und Ihre ist nicht bestätigt. Wenden Sie sich an Ihre Administration.',
+  'ticket.no_domain':
+    'Ihre Organisation hat noch keine Webadresse für {app}. Bitten Sie Ihre Administration, eine einzutragen.',
+
   'app_error.title': 'Diese Anmeldung kann nicht beginnen',
   'app_error.unknown':
     'Die App, von der Sie kommen, ist nicht registriert. Teilen Sie deren Administration die folgenden Angaben mit.',

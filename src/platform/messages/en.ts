@@ -313,6 +313,27 @@ export const en = {
   'data.deleted.title': 'Your account is deleted',
   'data.deleted.text': 'You are signed out everywhere. You can close this window.',
 
+  'device.title': 'Connect a device',
+  'device.intro': 'Enter the code that your device shows.',
+  'device.code': 'Code',
+  'device.wrong': 'That code is not right, has expired or was used already.',
+  'device.confirm.title': 'Connect {app}?',
+  'device.confirm.intro': 'A device that shows this code will be signed in as {account}:',
+  'device.confirm.address': 'It asked from the address {address}.',
+  'device.confirm.warning':
+    'Go on only if you started this yourself, on a device in front of you. If someone sent you this code or link, they would get into your account.',
+  'device.done.title': 'Your device is connected',
+  'device.done.text': 'You can close this window and go back to it.',
+  'device.denied.title': 'The device was not connected',
+  'device.denied.text': 'Its code no longer works. You can close this window.',
+
+  'ticket.no_phone':
+    '{app} knows people by their phone number, and your administrator has not confirmed yours. Ask them to.',
+  'ticket.no_email':
+    '{app} knows people by their email address, and yours is not confirmed. Ask your administrator.',
+  'ticket.no_domain':
+    'Your organisation has no web address for {app} yet. Ask your administrator to add one.',
+
   'app_error.title': 'This sign-in cannot start',
   'app_error.unknown':
     'The app that sent you here is not registered. Tell its administrator, with the details below.',

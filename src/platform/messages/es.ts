@@ -324,6 +324,27 @@ export const es: Catalogue = {
   'data.deleted.title': 'Se ha eliminado su cuenta',
   'data.deleted.text': 'Se han cerrado todas sus sesiones. Puede cerrar esta ventana.',
 
+  'device.title': 'Conectar un dispositivo',
+  'device.intro': 'Introduzca el código que muestra su dispositivo.',
+  'device.code': 'Código',
+  'device.wrong': 'El código no es correcto, ha caducado o ya se ha usado.',
+  'device.confirm.title': '¿Conectar {app}?',
+  'device.confirm.intro': 'El dispositivo que muestra este código iniciará sesión como {account}:',
+  'device.confirm.address': 'La solicitud procede de la dirección {address}.',
+  'device.confirm.warning':
+    'Continúe solo si lo ha iniciado usted, en un dispositivo que tiene delante. Si alguien le ha enviado este código o enlace, esa persona entraría en su cuenta.',
+  'device.done.title': 'Su dispositivo está conectado',
+  'device.done.text': 'Puede cerrar esta ventana y volver al dispositivo.',
+  'device.denied.title': 'El dispositivo no se ha conectado',
+  'device.denied.text': 'Su código ya no es válido. Puede cerrar esta ventana.',
+
+  'ticket.no_phone':
+    '{app} identifica a las personas por su número de teléfono, y el suyo no está confirmado. Pida a su administrador que lo confirme.',
+  'ticket.no_email':
+    '{app} identifica a las personas por su dirección de correo, y la suya no está confirmada. Consulte a su administrador.',
+  'ticket.no_domain':
+    'Su organización aún no tiene una dirección web para {app}. Pida a su administrador que añada una.',
+
   'app_error.title': 'No se puede comenzar este inicio de sesión',
   'app_error.unknown':
     'La aplicación de la que viene no está registrada. Comunique a quien la administra los detalles siguientes.',

@@ -333,6 +333,27 @@ export const fr: Catalogue = {
   'data.deleted.title': 'Votre compte a été supprimé',
   'data.deleted.text': 'Toutes vos sessions sont fermées. Vous pouvez fermer cette fenêtre.',
 
+  'device.title': 'Connecter un appareil',
+  'device.intro': 'Saisissez le code affiché par votre appareil.',
+  'device.code': 'Code',
+  'device.wrong': 'Ce code est incorrect, a expiré ou a déjà été utilisé.',
+  'device.confirm.title': 'Connecter {app} ?',
+  'device.confirm.intro': 'L’appareil qui affiche ce code sera connecté en tant que {account} :',
+  'device.confirm.address': 'La demande provient de l’adresse {address}.',
+  'device.confirm.warning':
+    'Ne continuez que si vous avez lancé cette opération vous-même, sur un appareil devant vous. Si quelqu’un vous a envoyé ce code ou ce lien, cette personne accéderait à votre compte.',
+  'device.done.title': 'Votre appareil est connecté',
+  'device.done.text': 'Vous pouvez fermer cette fenêtre et retourner à votre appareil.',
+  'device.denied.title': 'L’appareil n’a pas été connecté',
+  'device.denied.text': 'Son code n’est plus valable. Vous pouvez fermer cette fenêtre.',
+
+  'ticket.no_phone':
+    'L’application {app} reconnaît les personnes à leur numéro de téléphone, et le vôtre n’est pas confirmé. Demandez à votre administrateur de le confirmer.',
+  'ticket.no_email':
+    'L’application {app} reconnaît les personnes à leur adresse e-mail, et la vôtre n’est pas confirmée. Contactez votre administrateur.',
+  'ticket.no_domain':
+    'Votre organisation n’a pas encore d’adresse web pour {app}. Demandez à votre administrateur d’en ajouter une.',
+
   'app_error.title': 'Cette connexion ne peut pas commencer',
   'app_error.unknown':
     'L’application d’où vous venez n’est pas enregistrée. Transmettez les détails ci-dessous à son administrateur.',

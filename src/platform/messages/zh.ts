@@ -301,6 +301,24 @@ export const zh: Catalogue = {
   'data.deleted.title': '您的账号已删除',
   'data.deleted.text': '您已在所有位置退出登录。您可以关闭此窗口。',
 
+  'device.title': '连接设备',
+  'device.intro': '请输入设备上显示的代码。',
+  'device.code': '代码',
+  'device.wrong': '此代码不正确、已过期或已被使用。',
+  'device.confirm.title': '要连接 {app} 吗？',
+  'device.confirm.intro': '显示此代码的设备将以 {account} 的身份登录：',
+  'device.confirm.address': '请求来自地址 {address}。',
+  'device.confirm.warning':
+    '请仅在您本人于面前的设备上发起此操作时继续。如果此代码或链接是他人发给您的，对方将能进入您的账号。',
+  'device.done.title': '您的设备已连接',
+  'device.done.text': '您可以关闭此窗口并返回设备。',
+  'device.denied.title': '设备未连接',
+  'device.denied.text': '其代码已失效。您可以关闭此窗口。',
+
+  'ticket.no_phone': '{app} 通过电话号码识别用户，而您的号码尚未确认。请联系管理员确认。',
+  'ticket.no_email': '{app} 通过电子邮件地址识别用户，而您的地址尚未确认。请联系管理员。',
+  'ticket.no_domain': '您的组织还没有 {app} 的网址。请联系管理员添加。',
+
   'app_error.title': '无法开始此次登录',
   'app_error.unknown': '将您转到此处的应用尚未注册。请将以下详细信息告知其管理员。',
   'app_error.disabled': '{app} 已停用。请咨询管理员。',

@@ -7,6 +7,34 @@ function isSecure({ realm }: Scope): boolean {
   return realm.issuer.startsWith('https:');
 }
 
+export interface CookieReach {
+  /** Sent to every host below it. Left out, the cookie is for our own host on any port. */
+  domain?: string;
+  isSecure: boolean;
+}
+
+/** For a cookie that apps behind a proxy are sent too. */
+export function setSharedCookie(
+  ctx: WebContext,
+  name: string,
+  value: string,
+  { domain, isSecure }: CookieReach,
+  seconds?: number,
+): void {
+  appendCookie(ctx, `${name}=${value}; Path=/${domain ? `; Domain=${domain}` : ''}`, isSecure, seconds);
+}
+
+export function readSharedCookies(ctx: WebContext, name: string): string[] {
+  return sentCookies(ctx).flatMap(([sent, value]) => (sent === name ? [value] : []));
+}
+
+function appendCookie(ctx: WebContext, start: string, secure: boolean, seconds?: number): void {
+  const parts = [start, 'HttpOnly', 'SameSite=Lax'];
+  if (secure) parts.push('Secure');
+  if (seconds !== undefined) parts.push(`Max-Age=${Math.floor(seconds)}`);
+  ctx.append('Set-Cookie', parts.join('; '));
+}
+
 /** `__Host-` keeps a neighbouring subdomain from planting the cookie. It allows no path but the root. */
 function fullName(scope: Scope, name: string): string {
   const { slug, basePath } = scope.realm;
@@ -35,15 +63,12 @@ export function readCookiesStarting(ctx: WebContext, prefix: string): string[] {
 /** `value` must need no encoding. Without `seconds` the cookie lasts until the browser closes. */
 export function setCookie(ctx: WebContext, name: string, value: string, seconds?: number): void {
   const { scope } = ctx.state;
-  const parts = [
-    `${fullName(scope, name)}=${value}`,
-    `Path=${scope.realm.basePath || '/'}`,
-    'HttpOnly',
-    'SameSite=Lax',
-  ];
-  if (isSecure(scope)) parts.push('Secure');
-  if (seconds !== undefined) parts.push(`Max-Age=${Math.floor(seconds)}`);
-  ctx.append('Set-Cookie', parts.join('; '));
+  appendCookie(
+    ctx,
+    `${fullName(scope, name)}=${value}; Path=${scope.realm.basePath || '/'}`,
+    isSecure(scope),
+    seconds,
+  );
 }
 
 export function clearCookie(ctx: WebContext, name: string): void {

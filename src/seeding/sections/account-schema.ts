@@ -7,6 +7,7 @@ import type { Settings } from '../../platform/settings.ts';
 
 const inputSchema = profileSchema.extend({
   email: emailSchema,
+  imported_id: labelSchema.optional(),
   email_verified: flagSchema.optional(),
   password: z
     .string()

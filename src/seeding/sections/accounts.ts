@@ -5,6 +5,7 @@ import {
   BLANK_DETAILS,
   createAccount,
   findAccountsByEmail,
+  findAccountsByImportedId,
   findAccountsByUsername,
   updateAccount,
   type Account,
@@ -16,8 +17,8 @@ import { enrolTotp } from '../../factors/totp.ts';
 import { fromMfaRequirement, toMfaRequirement } from '../../platform/fields.ts';
 import type { Scope } from '../../platform/scope.ts';
 import { setAccountDisabled } from '../../sessions/account-status.ts';
-import { mistakeAt } from '../mistakes.ts';
-import { mentionsAt, stepFor, type PlannedField, type Section, type Step } from '../section.ts';
+import { mistakeAt, type Mistake } from '../mistakes.ts';
+import { mentionsAt, stepFor, type Entry, type PlannedField, type Section, type Step } from '../section.ts';
 import { accountSchema, type AccountInput } from './account-schema.ts';
 import { planActive } from './active.ts';
 import { planHoldings, type Held } from './holdings.ts';
@@ -26,14 +27,27 @@ const CREDENTIALS = ['password', 'password_hash', 'totp_secret'] as const;
 
 /** Only what the entry states: the rest belongs to the person. */
 function statedDetails(input: AccountInput): Partial<AccountDetails> {
-  const { name, username, phone, locale, zoneinfo, email_verified: emailVerified } = input;
+  const {
+    name,
+    username,
+    phone,
+    locale,
+    zoneinfo,
+    email_verified: emailVerified,
+    imported_id: importedId,
+  } = input;
   const requireMfa = input.require_mfa === undefined ? undefined : toMfaRequirement(input.require_mfa);
-  const details = { name, username, phone, locale, zoneinfo, emailVerified, requireMfa };
+  const details = { name, username, phone, locale, zoneinfo, emailVerified, requireMfa, importedId };
   return Object.fromEntries(Object.entries(details).filter(([, value]) => value !== undefined));
 }
 
-function accountKeys({ emailVerified, requireMfa, ...profile }: AccountDetails): object {
-  return { ...profile, email_verified: emailVerified, require_mfa: fromMfaRequirement(requireMfa) };
+function accountKeys({ emailVerified, requireMfa, importedId, ...profile }: AccountDetails): object {
+  return {
+    ...profile,
+    imported_id: importedId,
+    email_verified: emailVerified,
+    require_mfa: fromMfaRequirement(requireMfa),
+  };
 }
 
 async function create(tx: Scope, input: AccountInput): Promise<Account> {
@@ -53,6 +67,8 @@ async function planAccount(
 ): Promise<Step[]> {
   const [details, stated] = [before ?? BLANK_DETAILS, statedDetails(input)];
   const changes = changedFields(accountKeys(details), accountKeys({ ...details, ...stated }));
+  if (before && stated.phone === before.phone && !before.phoneConfirmed)
+    changes.push({ field: 'phone_confirmed', from: false, to: true });
   const credentials = before ? [] : CREDENTIALS.filter((key) => input[key]);
   const addsEmailFactor = input.mfa && (!before || (await listFactors(scope, before.id)).length === 0);
   const holdings = planHoldings(input, held);
@@ -77,6 +93,24 @@ async function planAccount(
   });
 }
 
+type UniqueKey = 'username' | 'imported_id';
+
+function takenByOthers(
+  entries: Entry<AccountInput>[],
+  key: UniqueKey,
+  stored: [string | null, string][],
+): Mistake[] {
+  const fold = (value: string | null): string | undefined =>
+    key === 'username' ? value?.toLowerCase() : (value ?? undefined);
+  const owners = new Map(stored.map(([value, email]) => [fold(value), email]));
+  return entries.flatMap(({ value: { [key]: value, email }, at }) => {
+    if (value === undefined) return [];
+    const owner = owners.get(fold(value)) ?? email;
+    owners.set(fold(value), owner);
+    return owner === email ? [] : [mistakeAt(at(key), `belongs to ${owner}. Choose another`)];
+  });
+}
+
 export const accounts: Section<AccountInput> = {
   kind: 'account',
   idKey: 'email',
@@ -94,15 +128,21 @@ export const accounts: Section<AccountInput> = {
   },
 
   async conflicts(scope, entries) {
-    const usernames = entries.flatMap(({ value }) => value.username ?? []);
-    const stored = await findAccountsByUsername(scope, usernames);
-    const owners = new Map(stored.map(({ username, email }) => [username?.toLowerCase(), email]));
-    return entries.flatMap(({ value: { username, email }, at }) => {
-      if (username === undefined) return [];
-      const owner = owners.get(username.toLowerCase()) ?? email;
-      owners.set(username.toLowerCase(), owner);
-      return owner === email ? [] : [mistakeAt(at('username'), `belongs to ${owner}. Choose another`)];
-    });
+    const stated = (key: UniqueKey): string[] => entries.flatMap(({ value }) => value[key] ?? []);
+    const byUsername = await findAccountsByUsername(scope, stated('username'));
+    const byImportedId = await findAccountsByImportedId(scope, stated('imported_id'));
+    return [
+      ...takenByOthers(
+        entries,
+        'username',
+        byUsername.map(({ username, email }) => [username, email]),
+      ),
+      ...takenByOthers(
+        entries,
+        'imported_id',
+        byImportedId.map(({ importedId, email }) => [importedId, email]),
+      ),
+    ];
   },
 
   async plan(scope, inputs) {

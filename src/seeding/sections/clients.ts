@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { changedFields } from '../../audit/changes.ts';
 import { usesSecret } from '../../clients/rules.ts';
 import { CLIENT_DEFAULTS, clientSchema, type ClientInput } from '../../clients/schema.ts';
@@ -34,6 +35,10 @@ function planSecret(scope: Scope, input: ClientInput, before: Client | undefined
 export function planClient(scope: Scope, input: ClientInput, before: Client | undefined, by: Author): Step[] {
   const { client_id: id, secret: givenSecret, active: wantsActive, ...config } = input;
   const changes = changedFields(before?.config ?? CLIENT_DEFAULTS, config);
+  const [from, to] = [before?.config, config].map((side) => Object.keys(side?.role_map ?? {}));
+  // The map's order decides which role comes first.
+  if (!changes.some(({ field }) => field === 'role_map') && !isDeepStrictEqual(from, to))
+    changes.push({ field: 'role_map', from, to });
   const secretChanges = planSecret(scope, input, before);
   const active = planActive(wantsActive, before?.disabledBy);
   const fields = [...changes, ...secretChanges, ...active.fields];

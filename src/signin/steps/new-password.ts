@@ -1,5 +1,5 @@
-import { verifyPassword } from '../../accounts/passwords.ts';
-import { findPassword, markEmailVerified } from '../../accounts/store.ts';
+import { isCurrentPassword } from '../../accounts/check-password.ts';
+import { markEmailVerified } from '../../accounts/store.ts';
 import { changePassword } from '../../sessions/change-password.ts';
 import { authenticated, progressOf } from '../flow.ts';
 import { newPasswordProblem } from '../form-problems.ts';
@@ -18,10 +18,7 @@ export const newPasswordStep: StepHandler<StepNamed<'new_password'>> = {
       const password = form.text('password');
       const problem = await newPasswordProblem(ctx, form, subject.email);
       if (problem) return problem;
-      if (
-        subject.mustChangePassword &&
-        (await verifyPassword((await findPassword(scope, subject.email))?.passwordHash, password))
-      ) {
+      if (subject.mustChangePassword && (await isCurrentPassword(scope, subject.email, password))) {
         return { field: 'password', text: ctx.state.t('new_password.same') };
       }
 

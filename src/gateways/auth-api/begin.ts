@@ -1,0 +1,93 @@
+import { z } from 'zod';
+import { checkPassword } from '../../accounts/check-password.ts';
+import { passwordProblem } from '../../accounts/password-policy.ts';
+import { hashPassword } from '../../accounts/passwords.ts';
+import { registrationObstacle } from '../../accounts/registration.ts';
+import { emailSchema } from '../../accounts/schema.ts';
+import { OFFLINE_ACCESS, defaultScopes, grantableScopes, splitScope } from '../../clients/scopes.ts';
+import { sendAddressCode, type AddressClaim } from '../../factors/address-codes.ts';
+import { labelSchema } from '../../platform/fields.ts';
+import type { WebContext } from '../../platform/web/context.ts';
+import { ApiProblem, readInput } from '../../platform/web/problems.ts';
+import { answerChallenge, newAttempt, proceed, requireSent, throttled, type Attempt } from './attempt.ts';
+import { credentialsSchema, identifyCaller, type Caller, type DirectTokens } from './caller.ts';
+
+const loginSchema = credentialsSchema.extend({
+  email: z.string().min(1).max(1000),
+  password: z.string().min(1),
+  tenant: z.string().max(200).nullish(),
+  scope: z.string().default(''),
+  remember: z.boolean().default(false),
+});
+
+const registerSchema = loginSchema.extend({ email: emailSchema, name: labelSchema.nullish() });
+
+function attemptFor({ client }: Caller, { scope, tenant, remember }: z.output<typeof loginSchema>): Attempt {
+  const asked = splitScope(scope);
+  // An app on a phone expects to stay signed in after the session has gone idle.
+  const scopes = grantableScopes(
+    client.config,
+    asked.length > 0 ? asked : [...new Set([...defaultScopes(client.config), OFFLINE_ACCESS])],
+  );
+  if (scopes.length === 0)
+    throw new ApiProblem(400, 'invalid_scope', 'This client may ask for none of these scopes.');
+  return newAttempt({ clientId: client.id, scopes, tenant: tenant || undefined, remembered: remember });
+}
+
+export function claimOf({ challenge }: Attempt, email: string): AddressClaim {
+  return { claimant: `challenge ${challenge}`, email };
+}
+
+export async function requireGoodPassword(
+  ctx: WebContext,
+  field: string,
+  password: string,
+  email: string,
+): Promise<void> {
+  const detail = await passwordProblem(ctx.state.scope, ctx.state.t, password, email);
+  if (detail) throw new ApiProblem(400, 'weak_password', detail, { errors: [{ field, detail }] });
+}
+
+export async function login(ctx: WebContext, tokens: DirectTokens): Promise<void> {
+  const input = await readInput(ctx, loginSchema);
+  const caller = await identifyCaller(ctx, input);
+  const attempt = attemptFor(caller, input);
+  const result = await checkPassword(ctx.state.scope, {
+    email: input.email,
+    password: input.password,
+    clientId: caller.client.id,
+  });
+  if (result.outcome === 'throttled') throw throttled(result.waitSeconds);
+  if (result.outcome === 'wrong')
+    throw new ApiProblem(401, 'invalid_credentials', ctx.state.t('password.wrong'));
+  const { accountId, credentialsVersion } = result;
+  attempt.authentication = {
+    accountId,
+    credentialsVersion,
+    methods: ['password'],
+    remembered: attempt.remembered,
+  };
+  await proceed(caller, tokens, attempt);
+}
+
+/** Answers alike whether or not the address has an account. */
+export async function register(ctx: WebContext): Promise<void> {
+  const { scope, t } = ctx.state;
+  const input = await readInput(ctx, registerSchema);
+  const caller = await identifyCaller(ctx, input);
+  const { email, password, name = null } = input;
+  const obstacle = registrationObstacle(scope, email);
+  if (obstacle === 'closed') throw new ApiProblem(403, 'registration_closed', t('register.closed'));
+  if (obstacle)
+    throw new ApiProblem(
+      403,
+      'domain_not_allowed',
+      t('register.domain', { domains: scope.realm.config.registration.domains.join(', ') }),
+    );
+  await requireGoodPassword(ctx, 'password', password, email);
+
+  const attempt = attemptFor(caller, input);
+  requireSent(await sendAddressCode(scope, t, claimOf(attempt, email)));
+  attempt.registration = { email, name, passwordHash: await hashPassword(password) };
+  await answerChallenge(caller, attempt, { needs: 'code', methods: ['email'] });
+}

@@ -1,0 +1,58 @@
+import type { Client } from '../clients/store.ts';
+import { isWithinDomain } from '../clients/uris.ts';
+import type { Scope } from '../platform/scope.ts';
+import type { WebContext } from '../platform/web/context.ts';
+import { readSharedCookies, setSharedCookie } from '../platform/web/cookies.ts';
+
+/* The apps behind the proxy see this cookie, so it names one grant of one client and opens nothing else. */
+
+const MOST_TRIED = 3;
+
+function nameOf({ realm }: Scope, client: Client): string {
+  return `gatehouse.proxy.${realm.slug}.${client.id}`;
+}
+
+/** Why a browser would not carry our cookie to this URL, if so. Without this check the person would go round in circles. */
+export function cookieObstacle({ realm }: Scope, { config }: Client, url: URL): string | undefined {
+  const { hostname } = new URL(realm.issuer);
+  if (config.cookie_domain)
+    return isWithinDomain(hostname, config.cookie_domain)
+      ? undefined
+      : `the issuer's host, ${hostname}, is outside cookie_domain`;
+  return url.hostname === hostname
+    ? undefined
+    : `set cookie_domain to a domain that holds both ${hostname} and ${url.hostname}`;
+}
+
+export function setProxyCookie(
+  ctx: WebContext,
+  client: Client,
+  grantId: string,
+  seconds: number | undefined,
+): void {
+  const { scope } = ctx.state;
+  const name = nameOf(scope, client);
+  const isSecure = [scope.realm.issuer, ...client.config.origins].every((url) => url.startsWith('https:'));
+  setSharedCookie(
+    ctx,
+    name,
+    scope.vault.seal(name, grantId).toString('base64url'),
+    { domain: client.config.cookie_domain, isSecure },
+    seconds,
+  );
+}
+
+/** Several, since a cookie from before a change of `cookie_domain` stays beside the new one. */
+export function proxyGrantIds(ctx: WebContext, client: Client): string[] {
+  const { scope } = ctx.state;
+  const name = nameOf(scope, client);
+  return readSharedCookies(ctx, name)
+    .slice(0, MOST_TRIED)
+    .flatMap((value) => {
+      try {
+        return scope.vault.open(name, Buffer.from(value, 'base64url'));
+      } catch {
+        return [];
+      }
+    });
+}

@@ -1,0 +1,36 @@
+import { Refusal } from '../platform/errors.ts';
+import { lockUntilCommit } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { generateKey, type KeyMaterial } from './material.ts';
+import { refuseKnownKey } from './rotation.ts';
+import { eraseKey, insertKey, listKeys, type SigningKey } from './store.ts';
+
+async function findTicketKey(scope: Scope): Promise<SigningKey | undefined> {
+  return (await listKeys(scope, 'tickets')).find((key) => key.state === 'signing');
+}
+
+/** The one key that signs tickets. It is made when first needed. */
+export async function ticketKey(scope: Scope): Promise<SigningKey> {
+  const key = await findTicketKey(scope);
+  if (key) return key;
+  await transaction(scope, async (tx) => {
+    await lockUntilCommit(tx.db, `gatehouse keys ${tx.realm.id}`);
+    if (!(await findTicketKey(tx))) await insertKey(tx, await generateKey('RS256'), 0, 'first', 'tickets');
+  });
+  return ticketKey(scope);
+}
+
+/** Consumers pin one key, so there is no overlap. Resolves to the new key's id. */
+export function replaceTicketKey(scope: Scope, imported?: KeyMaterial): Promise<string> {
+  return transaction(scope, async (tx) => {
+    if (imported && imported.alg !== 'RS256')
+      throw new Refusal('Tickets are signed with RS256, so their key must be an RSA key.');
+    await lockUntilCommit(tx.db, `gatehouse keys ${tx.realm.id}`);
+    const key = imported ?? (await generateKey('RS256'));
+    await refuseKnownKey(tx, key);
+    const old = await findTicketKey(tx);
+    if (old) await eraseKey(tx, old.kid, 'revoked');
+    await insertKey(tx, key, 0, imported ? 'import' : 'rotation', 'tickets');
+    return key.kid;
+  });
+}

@@ -1,0 +1,38 @@
+import type { Allowed } from '../access/decide.ts';
+import { audit } from '../audit/events.ts';
+import { findClient, type Client } from '../clients/store.ts';
+import type { Scope } from '../platform/scope.ts';
+import { findAccessToken } from './access-tokens.ts';
+import { matchesBinding } from './binding.ts';
+import { findGrant, reviewGrant, type Grant } from './grants.ts';
+
+export interface Bearer {
+  client: Client;
+  grant: Grant;
+  scopes: string[];
+  audience: string | undefined;
+  decision: Allowed;
+}
+
+/** Who a person's access token stands for, if the decision still allows it. One that needs a DPoP proof is no bearer token. */
+export async function reviewBearer(scope: Scope, value: string): Promise<Bearer | undefined> {
+  const token = await findAccessToken(scope, value);
+  if (!token?.grantId || token.keyThumbprint) return undefined;
+  const grant = await findGrant(scope, token.grantId);
+  const client = grant && (await findClient(scope, grant.clientId));
+  const decision = client && (await reviewGrant(scope, grant, client));
+  if (!decision) return undefined;
+
+  if (decision.outcome === 'allow' && matchesBinding(grant.boundTo, scope.origin)) {
+    return { client, grant, decision, scopes: token.scope?.split(' ') ?? [], audience: token.audience };
+  }
+  const reason = decision.outcome === 'allow' ? 'bound_elsewhere' : decision.reason;
+  await audit(scope, {
+    type: 'access.refused',
+    reason,
+    accountId: grant.accountId,
+    clientId: client.id,
+    sessionId: grant.sessionId,
+  });
+  return undefined;
+}
