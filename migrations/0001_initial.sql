@@ -45,6 +45,8 @@ CREATE TABLE accounts (
   email text NOT NULL,
   -- Its id in the system that it came from, by which older apps still know it.
   imported_id text,
+  -- The address under which a seed knows it, which its owner may have changed since.
+  seeded_as text,
   email_verified boolean NOT NULL DEFAULT false,
   password_hash text,
   must_change_password boolean NOT NULL DEFAULT false,
@@ -65,7 +67,16 @@ CREATE TABLE accounts (
   UNIQUE (realm_id, id)
 );
 CREATE UNIQUE INDEX accounts_imported_id ON accounts (realm_id, imported_id) WHERE imported_id IS NOT NULL;
-CREATE UNIQUE INDEX accounts_username ON accounts (realm_id, lower(username));
+CREATE UNIQUE INDEX accounts_seeded_as ON accounts (realm_id, seeded_as) WHERE seeded_as IS NOT NULL;
+CREATE UNIQUE INDEX accounts_username ON accounts (realm_id, lower(username)) WHERE username IS NOT NULL;
+
+-- Apps key accounts on the username, so one that was given up stays with its last owner, even a deleted one.
+CREATE TABLE former_usernames (
+  realm_id integer NOT NULL REFERENCES realms,
+  username text NOT NULL,
+  account_id uuid NOT NULL,
+  PRIMARY KEY (realm_id, username)
+);
 
 CREATE TABLE roles (
   id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,

@@ -1,8 +1,17 @@
-import type { CodeMethod } from '../factors/store.ts';
 import type { MfaRequirement } from '../platform/fields.ts';
 
-/** Something that a person has proved. */
-export type Method = 'password' | CodeMethod | 'passkey' | 'trusted_browser';
+/** Something that a person has proved. `mailbox` is a mailed code for an account that has not chosen those as its factor. */
+export type Method = (typeof METHODS)[number];
+
+export const METHODS = [
+  'password',
+  'totp',
+  'email',
+  'recovery_code',
+  'passkey',
+  'trusted_browser',
+  'mailbox',
+] as const;
 
 const LEVELS: readonly MfaRequirement[] = ['none', 'any', 'strong'];
 const STRONG_METHODS: readonly Method[] = ['totp', 'passkey', 'recovery_code'];
@@ -21,6 +30,7 @@ const AMR_VALUES: Record<Method, string[]> = {
   recovery_code: ['otp', 'recovery'],
   passkey: ['passkey', 'user'],
   trusted_browser: ['trusted_browser'],
+  mailbox: [],
 };
 
 /** The highest requirement that these methods meet. A passkey on its own has checked a PIN or a fingerprint. */

@@ -30,21 +30,21 @@ export function requirePasswordChange(scope: Scope, accountId: string): Promise<
   });
 }
 
-/** `email` is normalized. The old address gets a notice. False if another account has the new one. */
+/** `email` is normalized. The old address gets a notice. Undefined if another account has the new one. */
 export function changeEmail(
   scope: Scope,
   accountId: string,
   email: string,
   isVerified: boolean,
-): Promise<boolean> {
+): Promise<Account | undefined> {
   return transaction(scope, async (tx) => {
     const before = await lockAccount(tx, accountId);
-    if (!before || (await findAccountsByEmail(tx, [email])).length > 0) return false;
-    await tx.db.query(sql`
+    if (!before || (await findAccountsByEmail(tx, [email])).length > 0) return undefined;
+    const after = await tx.db.one<Account>(sql`
       UPDATE accounts SET email = ${email}, email_verified = ${isVerified}, credentials_version = credentials_version + 1
-      WHERE id = ${accountId}`);
+      WHERE id = ${accountId} RETURNING ${ACCOUNT_COLUMNS}`);
     await audit(tx, { type: 'account.email_changed', accountId, details: { from: before.email, to: email } });
     await notify(tx, before, 'email', { email: displayEmail(email) });
-    return true;
+    return after;
   });
 }

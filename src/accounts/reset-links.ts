@@ -8,6 +8,7 @@ import { digest, randomToken } from '../platform/secrets.ts';
 import { findAccountsByEmail, lockAccount } from './store.ts';
 
 const MOST_LIVE = 3;
+/** Beyond it, one an hour: strangers can slow the owner down, but not keep them out. */
 const MOST_A_DAY = 10;
 
 export interface ResetRequest {
@@ -43,11 +44,11 @@ export async function answerResetRequest(scope: Scope, job: ResetJob): Promise<v
   await transaction({ ...scope, origin }, async (tx) => {
     const account = await lockAccount(tx, found.id);
     if (!account || account.disabledBy || account.email !== request.email) return;
-    const { live, today } = await tx.db.one<{ live: number; today: number }>(sql`
+    const { live, today, isRecent } = await tx.db.one<{ live: number; today: number; isRecent: boolean }>(sql`
       SELECT count(*) FILTER (WHERE expires_at > now() AND credentials_version = ${account.credentialsVersion})::int AS live,
-        count(*)::int AS today
+        count(*)::int AS today, max(created_at) > now() - interval '1 hour' AS is_recent
       FROM reset_links WHERE account_id = ${account.id} AND created_at > now() - interval '1 day'`);
-    if (live >= MOST_LIVE || today >= MOST_A_DAY) return;
+    if (live >= MOST_LIVE || (today >= MOST_A_DAY && isRecent)) return;
 
     const token = randomToken();
     const lifetime = tx.settings.GATEHOUSE_RESET_TTL;

@@ -5,6 +5,7 @@ import type { Author, MfaRequirement } from '../platform/fields.ts';
 import { sql } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 import { normalizeEmail } from './email.ts';
+import { keepFormerUsername } from './usernames.ts';
 
 export interface AccountDetails {
   importedId: string | null;
@@ -20,6 +21,7 @@ export interface AccountDetails {
 export interface Account extends AccountDetails {
   id: string;
   email: string;
+  seededAs: string | null;
   hasPassword: boolean;
   mustChangePassword: boolean;
   credentialsVersion: number;
@@ -40,13 +42,30 @@ export const BLANK_DETAILS: AccountDetails = {
 };
 
 export const ACCOUNT_COLUMNS = sql`id, email, email_verified, name, username, phone, locale, zoneinfo, require_mfa, disabled_by, created_by,
-  password_hash IS NOT NULL AS has_password, must_change_password, credentials_version, phone_confirmed, imported_id`;
+  password_hash IS NOT NULL AS has_password, must_change_password, credentials_version, phone_confirmed, imported_id, seeded_as`;
 
 /** `emails` are normalized. */
 export function findAccountsByEmail({ db, realm }: Scope, emails: string[]): Promise<Account[]> {
   return db.query(
     sql`SELECT ${ACCOUNT_COLUMNS} FROM accounts WHERE realm_id = ${realm.id} AND email = ANY (${emails})`,
   );
+}
+
+/** The account that each of a seed's addresses means: the one seeded under it, or else the one that has it. */
+export async function findSeededAccounts(
+  { db, realm }: Scope,
+  emails: string[],
+): Promise<Map<string, Account>> {
+  const found = await db.query<Account>(sql`
+    SELECT ${ACCOUNT_COLUMNS} FROM accounts WHERE realm_id = ${realm.id} AND (email = ANY (${emails}) OR seeded_as = ANY (${emails}))`);
+  return new Map([
+    ...found.map((account) => [account.email, account] as const),
+    ...found.flatMap((account) => (account.seededAs ? [[account.seededAs, account] as const] : [])),
+  ]);
+}
+
+export async function markSeededAs({ db }: Scope, id: string, email: string): Promise<void> {
+  await db.query(sql`UPDATE accounts SET seeded_as = ${email} WHERE id = ${id}`);
 }
 
 export function findAccountsById({ db, realm }: Scope, ids: string[]): Promise<Account[]> {
@@ -134,6 +153,7 @@ export function updateAccount(
     const before = await lockAccount(tx, id);
     if (!before) throw new Refusal('The account no longer exists.');
     const after = { ...before, ...changes };
+    if (after.username !== before.username) await keepFormerUsername(tx, id, before.username);
     // An admin who states the number vouches for it, even if the person had typed the same.
     if (after.phone !== before.phone || (changes.phone && by !== 'person'))
       after.phoneConfirmed = after.phone !== null && by !== 'person';
@@ -169,6 +189,7 @@ export async function markAccountDisabled(
 }
 
 /** Only the row. To delete an account, call `deleteAccount`, which first ends its sessions. */
-export async function removeAccountRow({ db, realm }: Scope, id: string): Promise<void> {
-  await db.query(sql`DELETE FROM accounts WHERE realm_id = ${realm.id} AND id = ${id}`);
+export async function removeAccountRow(scope: Scope, { id, username }: Account): Promise<void> {
+  await keepFormerUsername(scope, id, username);
+  await scope.db.query(sql`DELETE FROM accounts WHERE realm_id = ${scope.realm.id} AND id = ${id}`);
 }

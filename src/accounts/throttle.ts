@@ -1,8 +1,9 @@
 import { networkOf } from '../platform/addresses.ts';
-import { MINUTE } from '../platform/duration.ts';
+import { DAY, MINUTE } from '../platform/duration.ts';
 import type { Origin, Scope } from '../platform/scope.ts';
 
 const WINDOW_SECONDS = 15 * MINUTE;
+const MAIL_SHARE_OF_A_SOURCE = 5;
 
 export interface Allowance {
   key: string;
@@ -10,7 +11,7 @@ export interface Allowance {
 }
 
 // One IPv6 customer has a whole /64.
-export function sourceOf({ address }: Origin): string {
+function sourceOf({ address }: Origin): string {
   return address ? networkOf(address, { ipv4: 32, ipv6: 64 }) : 'unknown';
 }
 
@@ -52,10 +53,34 @@ export async function chargeFailure({ counters }: Scope, allowances: Allowance[]
   return Math.max(...(await Promise.all(waits)));
 }
 
+/** What one source may get wrong, or ask for, of things other than passwords. */
+export function sourceAllowance({ realm, origin, settings }: Scope, what: string): Allowance[] {
+  return [
+    {
+      key: `${what} source ${realm.id} ${sourceOf(origin)}`,
+      failures: settings.GATEHOUSE_FAILURES_PER_SOURCE,
+    },
+  ];
+}
+
 /** For forms that mail an address which the caller has not proved. Resolves to the seconds to wait, or to 0. */
 export function chargeMailRequest(scope: Scope): Promise<number> {
-  const { realm, origin, settings } = scope;
-  return chargeFailure(scope, [
-    { key: `mail source ${realm.id} ${sourceOf(origin)}`, failures: settings.GATEHOUSE_FAILURES_PER_SOURCE },
-  ]);
+  return chargeFailure(scope, sourceAllowance(scope, 'mail'));
+}
+
+/**
+ * One source gets only part of the mail that an address may be sent in a day, so that a stranger cannot use it up
+ * and keep the owner out. Addresses that differ by a +tag share a mailbox. Resolves to the seconds to wait, or to 0.
+ */
+export async function chargeMailShare(
+  { counters, origin, realm }: Scope,
+  kind: 'code' | 'reset',
+  email: string,
+): Promise<number> {
+  const mailbox = email.replace(/\+.*@/, '@');
+  const { count, secondsLeft } = await counters.add(
+    `mail share ${kind} ${realm.id} ${sourceOf(origin)} ${mailbox}`,
+    DAY,
+  );
+  return count > MAIL_SHARE_OF_A_SOURCE ? Math.max(1, secondsLeft) : 0;
 }

@@ -1,6 +1,5 @@
-import { chargeMailShare } from '../accounts/registration.ts';
 import { findAccountsByEmail } from '../accounts/store.ts';
-import { chargeMailRequest } from '../accounts/throttle.ts';
+import { chargeMailRequest, chargeMailShare } from '../accounts/throttle.ts';
 import { sendCode, sendLetter } from '../platform/letters.ts';
 import { canSendMail } from '../platform/mail.ts';
 import type { Translate } from '../platform/messages/translate.ts';
@@ -18,6 +17,7 @@ import type { SendResult } from './email-codes.ts';
 import { normalizeCode } from './typed-code.ts';
 
 const MOST_LIVE = 3;
+/** Beyond it, one an hour: strangers can slow the owner down, but not keep them out. */
 const MOST_A_DAY = 10;
 const GUESSES_A_CODE = 5;
 
@@ -41,7 +41,7 @@ async function secondsToWait(scope: Scope, { claimant, email }: AddressClaim): P
   const live = liveFor(scope, claimant);
   const { wait } = await db.one<{ wait: number | null }>(sql`
     SELECT ceil(extract(epoch FROM CASE
-      WHEN count(*) >= ${MOST_A_DAY} THEN min(created_at) + interval '1 day'
+      WHEN count(*) >= ${MOST_A_DAY} AND max(created_at) > now() - interval '1 hour' THEN max(created_at) + interval '1 hour'
       WHEN count(*) FILTER (WHERE ${live}) >= ${MOST_LIVE} THEN min(expires_at) FILTER (WHERE ${live})
     END - now()))::int AS wait
     FROM address_codes WHERE realm_id = ${realm.id} AND email = ${email} AND created_at > now() - interval '1 day'`);

@@ -1,6 +1,7 @@
 import type { Account } from '../accounts/store.ts';
 import { lockAccount } from '../accounts/store.ts';
 import { audit } from '../audit/events.ts';
+import { DAY } from '../platform/duration.ts';
 import { sendCode } from '../platform/letters.ts';
 import { canSendMail } from '../platform/mail.ts';
 import type { Translate } from '../platform/messages/translate.ts';
@@ -11,6 +12,7 @@ import { normalizeCode } from './typed-code.ts';
 
 /** Bounds both the mail that an account can be sent and the codes that one guess can hit. */
 const MOST_LIVE_CODES = 5;
+const MOST_A_DAY = 50;
 
 type Recipient = Pick<Account, 'id' | 'email'>;
 
@@ -25,15 +27,19 @@ function digestOf({ vault }: Scope, account: Recipient, code: string): Buffer {
 /** Earlier codes stay good: their mail may be the one that arrives. */
 export async function sendEmailCode(
   scope: Scope,
-  account: Recipient,
+  account: Recipient & Pick<Account, 'credentialsVersion'>,
   t: Translate,
   app: string,
 ): Promise<SendResult> {
   if (!canSendMail(scope.settings)) return { outcome: 'no_mail' };
   const lifetime = scope.settings.GATEHOUSE_EMAIL_CODE_TTL;
   const code = randomText('0123456789', 6);
+  // A new password brings a new allowance, so whoever stole the old one cannot keep the owner out.
+  const daily = `email codes ${account.id} ${account.credentialsVersion}`;
+  const { count, secondsLeft } = await scope.counters.peek(daily);
+  if (count >= MOST_A_DAY) return { outcome: 'throttled', waitSeconds: Math.max(1, secondsLeft) };
 
-  return transaction(scope, async (tx) => {
+  const result = await transaction<SendResult>(scope, async (tx) => {
     await lockAccount(tx, account.id);
     const { live, waitSeconds } = await tx.db.one<{ live: number; waitSeconds: number }>(sql`
       SELECT count(*)::int AS live, ceil(extract(epoch FROM min(expires_at) - now()))::int AS wait_seconds
@@ -51,6 +57,8 @@ export async function sendEmailCode(
     await audit(tx, { type: 'factor.code_sent', accountId: account.id });
     return { outcome: 'sent' };
   });
+  if (result.outcome === 'sent') await scope.counters.add(daily, DAY);
+  return result;
 }
 
 /** A right code spends all the others too. */

@@ -1,3 +1,4 @@
+import { lockAccount } from '../accounts/store.ts';
 import { audit } from '../audit/events.ts';
 import { sql } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
@@ -16,6 +17,7 @@ function digestOf({ vault }: Scope, accountId: string, code: string): Buffer {
 export function issueRecoveryCodes(scope: Scope, accountId: string): Promise<string[]> {
   const codes = Array.from({ length: CODES }, () => [1, 2, 3].map(() => randomText(ALPHABET, 4)).join('-'));
   return transaction(scope, async (tx) => {
+    await lockAccount(tx, accountId);
     await tx.db.query(sql`DELETE FROM recovery_codes WHERE account_id = ${accountId}`);
     await tx.db.query(sql`
       INSERT INTO recovery_codes (realm_id, account_id, digest)

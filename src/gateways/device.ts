@@ -1,5 +1,5 @@
 import { displayEmail } from '../accounts/email.ts';
-import { chargeFailure, secondsToWait, sourceOf } from '../accounts/throttle.ts';
+import { chargeFailure, secondsToWait, sourceAllowance } from '../accounts/throttle.ts';
 import { audit } from '../audit/events.ts';
 import { lifetimesOf } from '../clients/lifetimes.ts';
 import { describeScopes } from '../clients/scope-words.ts';
@@ -26,19 +26,14 @@ interface Waiting {
 }
 
 function askForCode(ctx: WebContext, typed = '', problem?: Problem): void {
-  const refused = problem && { problem, form: { text: () => typed, all: () => [] } };
+  const refused = problem && { problem, form: { text: () => typed, all: () => [], content: '' } };
   renderPage(ctx, 'signin/device', { title: ctx.state.t('device.title'), refused });
 }
 
 /** Resolves to undefined once it has asked for the code again. Guesses are limited by source (section 5.1). */
 async function lookUp(ctx: WebContext, typed: string): Promise<Waiting | undefined> {
   const { scope, t } = ctx.state;
-  const allowances = [
-    {
-      key: `device code ${scope.realm.id} ${sourceOf(scope.origin)}`,
-      failures: scope.settings.GATEHOUSE_FAILURES_PER_SOURCE,
-    },
-  ];
+  const allowances = sourceAllowance(scope, 'device code');
   const waitSeconds = await secondsToWait(scope, allowances);
   if (waitSeconds > 0)
     return void askForCode(ctx, typed, {

@@ -8,7 +8,7 @@ import { ROUTES } from './configuration.ts';
 import type { RunEngine } from './engine.ts';
 import { openExchange, type Exchange } from './exchange.ts';
 import { readParameters, straightenCredentials, withFormBody } from './lenient-requests.ts';
-import { introspectPersonalToken, personalUserinfo } from './personal-tokens.ts';
+import { introspectPersonalToken, personalUserinfo, revokePersonalToken } from './personal-tokens.ts';
 import { noteRedirectMismatch } from './redirect-mismatch.ts';
 import { setScopeAside } from './scopes.ts';
 
@@ -100,7 +100,7 @@ export function addBackChannelRoutes(router: WebRouter, runEngine: RunEngine): v
     if (!error) Object.assign(ctx.body as object, { interval: POLL_SECONDS });
   });
   router.post(ROUTES.introspection, async (ctx) => introspectPersonalToken(await post(ctx, standInForJwt)));
-  router.post(ROUTES.revocation, (ctx) => post(ctx, standInForJwt));
+  router.post(ROUTES.revocation, async (ctx) => revokePersonalToken(await post(ctx, standInForJwt)));
   router.post(ROUTES.pushed_authorization_request, async (ctx) => {
     await noteRedirectMismatch(await post(ctx, (_exchange, parameters) => setScopeAside(parameters)));
   });

@@ -3,7 +3,7 @@ import { epochSeconds } from '../platform/duration.ts';
 import { bearerToken, refuseToken } from '../platform/web/bearer.ts';
 import type { WebMiddleware } from '../platform/web/context.ts';
 import { reviewPersonalToken } from '../sessions/personal-token-review.ts';
-import { isPersonalToken } from '../sessions/personal-tokens.ts';
+import { findPersonalToken, isPersonalToken, revokePersonalTokens } from '../sessions/personal-tokens.ts';
 import type { Exchange } from './exchange.ts';
 
 /** Personal access tokens have no client and no grant, so the engine cannot know them. */
@@ -34,4 +34,12 @@ export async function introspectPersonalToken({ ctx, scope, clients, error }: Ex
     iat: epochSeconds(createdAt),
     exp: epochSeconds(expiresAt),
   };
+}
+
+/** Any client may: whoever has come by a token does its owner a favour by ending it. */
+export async function revokePersonalToken({ ctx, scope, error }: Exchange): Promise<void> {
+  const value = ctx.oidc.params?.token;
+  const token =
+    !error && typeof value === 'string' && isPersonalToken(value) && (await findPersonalToken(scope, value));
+  if (token) await revokePersonalTokens(scope, token.accountId, token.id);
 }

@@ -1,15 +1,11 @@
-import { notify } from '../accounts/notices.ts';
 import { addPasskey, creationOptions, offersPasskeys } from '../factors/passkeys.ts';
-import { ensureRecoveryCodes } from '../factors/recovery-codes.ts';
 import { describeTotpSetup } from '../factors/totp-setup.ts';
 import { enrolTotp, generateTotpSecret, matchTotp } from '../factors/totp.ts';
-import { transaction, type Scope } from '../platform/scope.ts';
 import type { Form } from '../platform/web/forms.ts';
 import { describeDevice } from '../sessions/device.ts';
-import { stepUpSession } from '../sessions/start.ts';
 import { typedName } from '../signin/form-problems.ts';
-import { setSessionCookie } from '../signin/session-cookie.ts';
-import type { Outcome, PortalPage, Visitor } from './page.ts';
+import { enrol } from './credit-factor.ts';
+import type { PortalPage, Visitor } from './page.ts';
 
 /** A value that the form carries for us. It opens only until this session next authenticates. */
 function carried(
@@ -27,25 +23,6 @@ function carried(
       }
     },
   };
-}
-
-/** The session gains the factor, since the person has just proved it. Undefined if `add` refuses. */
-async function enrol(
-  visitor: Visitor,
-  method: 'totp' | 'passkey',
-  add: (tx: Scope) => Promise<boolean>,
-): Promise<Outcome> {
-  const { ctx, scope, subject, session } = visitor;
-  const added = await transaction(scope, async (tx) => {
-    if (!(await add(tx))) return undefined;
-    await notify(tx, subject, 'factor_added');
-    return {
-      recoveryCodes: await ensureRecoveryCodes(tx, subject.id),
-      signedIn: await stepUpSession(tx, session, method),
-    };
-  });
-  if (added?.signedIn) setSessionCookie(ctx, added.signedIn);
-  return added && { notice: 'factors.added', recoveryCodes: added.recoveryCodes, goTo: '/account/factors' };
 }
 
 export const totpPage: PortalPage = {

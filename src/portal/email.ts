@@ -4,6 +4,7 @@ import { registrationObstacle } from '../accounts/registration.ts';
 import { claimedAddress, sendAddressCode, spendAddressCode } from '../factors/address-codes.ts';
 import { isUniqueViolation } from '../platform/postgres/database.ts';
 import { sendingProblem, typedEmail } from '../signin/form-problems.ts';
+import { rememberDevice } from '../signin/known-device.ts';
 import type { PortalPage, Visitor } from './page.ts';
 
 function claimant({ session }: Visitor): string {
@@ -13,7 +14,8 @@ function claimant({ session }: Visitor): string {
 export const emailPage: PortalPage = {
   path: '/account/email',
   section: 'security',
-  sensitive: 'account',
+  // Whoever has the mailbox can choose the first factor.
+  sensitive: 'factors',
   async show(visitor) {
     const claimed = await claimedAddress(visitor.scope, claimant(visitor));
     return { view: 'email', title: visitor.t('email.title'), claimed: claimed && displayEmail(claimed) };
@@ -25,7 +27,8 @@ export const emailPage: PortalPage = {
       if (typeof email !== 'string') return email;
       if (email === subject.email) return { field: 'email', text: t('email.same') };
       // Otherwise one could register at an allowed domain and carry the account away.
-      if (subject.createdBy === 'person' && registrationObstacle(scope, email) === 'domain') {
+      const isConfined = subject.createdBy === 'person' && !registrationObstacle(scope, subject.email);
+      if (isConfined && registrationObstacle(scope, email) === 'domain') {
         return {
           field: 'email',
           text: t('register.domain', { domains: scope.realm.config.registration.domains.join(', ') }),
@@ -34,15 +37,17 @@ export const emailPage: PortalPage = {
       return sendingProblem(t, await sendAddressCode(scope, t, { claimant: claimant(visitor), email })) ?? {};
     },
     async confirm(visitor, form) {
-      const { scope, t, subject } = visitor;
+      const { ctx, scope, t, subject } = visitor;
       const email = await claimedAddress(scope, claimant(visitor));
       if (!email) return { text: t('code.address.wrong') };
       if (!(await spendAddressCode(scope, { claimant: claimant(visitor), email }, form.text('code'))))
         return { field: 'code', text: t('code.address.wrong') };
-      const isChanged = await changeEmail(scope, subject.id, email, true).catch((error: unknown) => {
+      const changed = await changeEmail(scope, subject.id, email, true).catch((error: unknown) => {
         if (!isUniqueViolation(error)) throw error;
       });
-      return isChanged ? { notice: 'email.changed', goTo: '/account/security' } : { text: t('email.taken') };
+      if (!changed) return { text: t('email.taken') };
+      rememberDevice(ctx, changed);
+      return { notice: 'email.changed', goTo: '/account/security' };
     },
   },
 };

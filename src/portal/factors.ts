@@ -5,7 +5,9 @@ import { countRecoveryCodes, issueRecoveryCodes } from '../factors/recovery-code
 import { removeFactor } from '../factors/remove.ts';
 import { hasStrongFactor, insertFactor } from '../factors/store.ts';
 import { canSendMail } from '../platform/mail.ts';
-import { transaction } from '../platform/scope.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { endSessions } from '../sessions/end.ts';
+import { enrol } from './credit-factor.ts';
 import type { PortalPage, Visitor } from './page.ts';
 
 function offersEmailCodes({ scope, subject }: Visitor): boolean {
@@ -29,18 +31,27 @@ export const factorsPage: PortalPage = {
     };
   },
   actions: {
-    async remove({ scope, t, subject }, form) {
-      const kind = subject.factors.find((factor) => factor === form.text('kind'));
-      const removal = kind && (await removeFactor(scope, subject.id, kind, form.text('id')));
-      if (removal === 'removed') return { notice: 'factors.removed', goTo: '/account/security' };
-      return { text: t(removal === 'required' ? 'factors.required' : 'common.out_of_date') };
-    },
+    remove: ({ scope, t, subject, session }, form) =>
+      transaction(scope, async (tx) => {
+        const kind = subject.factors.find((factor) => factor === form.text('kind'));
+        const removal = kind && (await removeFactor(tx, subject.id, kind, form.text('id')));
+        if (removal !== 'removed')
+          return { text: t(removal === 'required' ? 'factors.required' : 'common.out_of_date') };
+        // A factor is often removed because someone else has it.
+        await endSessions(tx, { accountId: subject.id, except: session.id }, 'factor_removed');
+        return { notice: 'factors.removed', goTo: '/account/security' };
+      }),
     async 'email-codes'(visitor) {
-      const { scope, t, subject } = visitor;
+      const { t, subject } = visitor;
       if (!offersEmailCodes(visitor)) return { text: t('common.out_of_date') };
-      await transaction(scope, async (tx) => {
-        if (await insertFactor(tx, subject.id, { kind: 'email' })) await notify(tx, subject, 'factor_added');
-      });
+      const add = (tx: Scope): Promise<boolean> => insertFactor(tx, subject.id, { kind: 'email' });
+      // Only without another factor has this page had the mailbox proved.
+      if (subject.factors.length === 0) await enrol(visitor, 'email', add);
+      else
+        await transaction(
+          visitor.scope,
+          async (tx) => (await add(tx)) && notify(tx, subject, 'factor_added'),
+        );
       return { notice: 'factors.added' };
     },
     'recovery-codes': ({ scope, t, subject }) =>

@@ -1,5 +1,4 @@
 import { openApps } from '../access/open-apps.ts';
-import { clientIdSchema } from '../clients/schema.ts';
 import { clientHome, clientName, findClient, listClients } from '../clients/store.ts';
 import { readQuery } from '../platform/web/body.ts';
 import { redirectTo, redirectWithin, type WebRouter } from '../platform/web/context.ts';
@@ -37,7 +36,7 @@ export function addLaunchRoute(router: WebRouter): void {
     const visitor = await admit(ctx, ctx.url);
     if (!visitor) return;
     const { scope, subject, session } = visitor;
-    const client = await findClient(scope, clientIdSchema.safeParse(ctx.params.id).data ?? '');
+    const client = await findClient(scope, ctx.params.id ?? '');
     if (client?.config.kind === 'ticket') return redirectWithin(ctx, `/tickets/${client.id}${ctx.search}`);
     const home = client && !client.disabledBy && clientHome(client);
     if (!home) return redirectWithin(ctx, '/');

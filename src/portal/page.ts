@@ -5,6 +5,7 @@ import type { Scope } from '../platform/scope.ts';
 import { redirectWithin, type WebContext, type WebRouter } from '../platform/web/context.ts';
 import { readForm, type Form, type Problem } from '../platform/web/forms.ts';
 import { speak } from '../platform/web/language.ts';
+import { answerOnce, onceQuery } from '../platform/web/once.ts';
 import { renderPage, type Page } from '../platform/web/pages.ts';
 import { touchSession, type Session } from '../sessions/store.ts';
 import type { AccessRequest } from '../signin/flow.ts';
@@ -90,7 +91,7 @@ async function render(visitor: Visitor, page: PortalPage, refused?: Page['refuse
     notice: notice && t(notice),
     account: displayEmail(subject.email),
     when: timeFormat(visitor),
-    action: (name: string) => `${basePath}${page.path}/${name}`,
+    action: (name: string) => `${basePath}${page.path}/${name}?${onceQuery()}`,
     ...data,
   });
 }
@@ -105,13 +106,15 @@ export function addPortalPage(router: WebRouter, page: PortalPage): void {
     router.get(`${page.path}/${name}`, (ctx) => redirectWithin(ctx, page.path));
     router.post(`${page.path}/${name}`, async (ctx) => {
       const form = await readForm(ctx);
-      const visitor = await admit(ctx, page.path, page.sensitive);
-      const outcome = visitor && (await action(visitor, form));
-      if (!outcome) return;
-      if ('text' in outcome) return render(visitor, page, { problem: outcome, form });
-      const { goTo = page.path, ...flash } = outcome;
-      leaveFlash(ctx, visitor.session.id, flash);
-      redirectWithin(ctx, goTo);
+      await answerOnce(ctx, form, async () => {
+        const visitor = await admit(ctx, page.path, page.sensitive);
+        const outcome = visitor && (await action(visitor, form));
+        if (!outcome) return;
+        if ('text' in outcome) return render(visitor, page, { problem: outcome, form });
+        const { goTo = page.path, ...flash } = outcome;
+        leaveFlash(ctx, visitor.session.id, flash);
+        redirectWithin(ctx, goTo);
+      });
     });
   }
 }

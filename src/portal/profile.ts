@@ -1,5 +1,6 @@
 import { profileSchema } from '../accounts/schema.ts';
 import { updateAccount } from '../accounts/store.ts';
+import { isReservedUsername } from '../accounts/usernames.ts';
 import { LOCALES } from '../platform/messages/translate.ts';
 import { isUniqueViolation } from '../platform/postgres/database.ts';
 import type { PortalPage } from './page.ts';
@@ -39,6 +40,10 @@ export const profilePage: PortalPage = {
       );
       const field = FIELDS.find((name) => parsed.error?.issues.some(({ path }) => path[0] === name));
       if (field) return { field, text: t(`profile.bad_${field}`) };
+      const username = parsed.data?.username;
+      const taken = { field: 'username', text: t('profile.username_taken') };
+      const isNew = username !== undefined && username.toLowerCase() !== subject.username?.toLowerCase();
+      if (isNew && (await isReservedUsername(scope, subject.id, username))) return taken;
       try {
         await updateAccount(
           scope,
@@ -48,7 +53,7 @@ export const profilePage: PortalPage = {
         );
       } catch (error) {
         if (!isUniqueViolation(error)) throw error;
-        return { field: 'username', text: t('profile.username_taken') };
+        return taken;
       }
       return { notice: 'profile.saved' };
     },

@@ -7,7 +7,7 @@ import {
   PROFILE_FIELDS,
   createPersonalToken,
   listPersonalTokens,
-  revokePersonalToken,
+  revokePersonalTokens,
   type ProfileField,
 } from '../sessions/personal-tokens.ts';
 import { typedName } from '../signin/form-problems.ts';
@@ -34,7 +34,7 @@ export const tokensPage: PortalPage = {
   }),
   actions: {
     revoke: async ({ scope, t, subject }, form) =>
-      (await revokePersonalToken(scope, subject.id, form.text('id')))
+      (await revokePersonalTokens(scope, subject.id, form.text('id'))) > 0
         ? { notice: 'tokens.revoked' }
         : { text: t('common.out_of_date') },
   },

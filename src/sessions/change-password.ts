@@ -5,6 +5,7 @@ import type { Account } from '../accounts/store.ts';
 import { audit } from '../audit/events.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 import { endSessions } from './end.ts';
+import { revokePersonalTokens } from './personal-tokens.ts';
 
 /**
  * Sets the password, ends every session but `keep`, and tells the owner. Undefined, with nothing done, if the
@@ -22,6 +23,8 @@ export async function changePassword(
     if (!changed) return undefined;
     await audit(tx, { type: 'password.changed', reason, accountId: account.id });
     await endSessions(tx, { accountId: account.id, except: keep }, 'password_changed');
+    // Someone who had broken in may have made one.
+    if (reason === 'reset' || reason === 'admin') await revokePersonalTokens(tx, account.id);
     await notify(tx, changed, 'password');
     return changed;
   });

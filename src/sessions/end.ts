@@ -15,6 +15,7 @@ export type EndReason =
   | 'account_disabled'
   | 'account_deleted'
   | 'password_changed'
+  | 'factor_removed'
   | 'replaced'
   | 'single_session';
 

@@ -1,4 +1,3 @@
-import { tenancyOf } from '../access/choose-tenant.ts';
 import { TENANT_CLAIMS, type Claims } from '../access/claims.ts';
 import { decide, type Decision } from '../access/decide.ts';
 import { sharedPermissions } from '../access/permissions.ts';
@@ -27,10 +26,12 @@ export function decidePersonal(
   api?: Client,
 ): Decision {
   const config = api?.config ?? CLIENT_DEFAULTS;
+  // A service has no tenancy to state. An app that has stated none takes no tenant's roles.
+  const takesAnyTenant = !api || config.kind === 'service';
   const client = {
     id: api?.id ?? '',
     disabledBy: null,
-    config: tenancyOf(config) === 'none' ? { ...config, tenancy: 'optional' as const } : config,
+    config: takesAnyTenant ? { ...config, tenancy: 'optional' as const } : config,
   };
   return decide({
     // A factor that the person adds later does not break their scripts; one that an admin requires does.

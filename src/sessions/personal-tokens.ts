@@ -3,7 +3,7 @@ import { notify } from '../accounts/notices.ts';
 import { lockAccount } from '../accounts/store.ts';
 import { audit } from '../audit/events.ts';
 import { generateClientSecret } from '../clients/secrets.ts';
-import { deleteBatch, seconds, sql, type Database } from '../platform/postgres/database.ts';
+import { deleteBatch, seconds, sql, sqlIf, type Database } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 import { digest } from '../platform/secrets.ts';
 
@@ -89,12 +89,13 @@ export function createPersonalToken(
   });
 }
 
-export function revokePersonalToken(scope: Scope, accountId: string, id: string): Promise<boolean> {
+/** One of the account's tokens or, without `id`, all. Resolves to how many there were. */
+export function revokePersonalTokens(scope: Scope, accountId: string, id?: string): Promise<number> {
   return transaction(scope, async (tx) => {
-    const revoked = await tx.db.first<{ name: string }>(sql`
-      DELETE FROM personal_tokens WHERE account_id = ${accountId} AND id::text = ${id} RETURNING name`);
-    if (revoked) await audit(tx, { type: 'personal_token.revoked', accountId, details: revoked });
-    return revoked !== undefined;
+    const revoked = await tx.db.query<{ name: string }>(sql`
+      DELETE FROM personal_tokens WHERE account_id = ${accountId} ${sqlIf(id !== undefined, sql`AND id::text = ${id}`)} RETURNING name`);
+    for (const details of revoked) await audit(tx, { type: 'personal_token.revoked', accountId, details });
+    return revoked.length;
   });
 }
 

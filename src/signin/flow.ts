@@ -27,7 +27,7 @@ export interface AccessRequest {
   /** Only this account will do. */
   accountId?: string;
   locales?: string;
-  /** A change to how the account is entered. `factors` also has an account that has none prove its mailbox. */
+  /** A change to how the account is entered. `factors`, for a change that decides who can set a factor, also has an account without one prove its mailbox. */
   sensitive?: 'account' | 'factors';
 }
 

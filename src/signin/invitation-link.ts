@@ -3,14 +3,12 @@ import { displayEmail } from '../accounts/email.ts';
 import { hashPassword } from '../accounts/passwords.ts';
 import { registerAccount } from '../accounts/registration.ts';
 import { findAccountsByEmail, type Account } from '../accounts/store.ts';
-import { MINUTE } from '../platform/duration.ts';
 import { Refusal } from '../platform/errors.ts';
 import { transaction } from '../platform/scope.ts';
-import { inTurn } from '../platform/scratch.ts';
-import { browserMark } from '../platform/web/browser.ts';
 import { redirectWithin, type WebContext, type WebRouter } from '../platform/web/context.ts';
 import { readForm, type Form } from '../platform/web/forms.ts';
 import { speak } from '../platform/web/language.ts';
+import { answerOnce, onceQuery } from '../platform/web/once.ts';
 import { renderMessage, renderPage, type Page } from '../platform/web/pages.ts';
 import { linkToApp, pathToApp } from './app-link.ts';
 import { authenticated, createFlow, flowPath } from './flow.ts';
@@ -51,7 +49,7 @@ function show({ ctx, token, invitation, account }: Opened, refused?: Page['refus
   renderPage(ctx, 'signin/invitation', {
     title: t('invitation.title', { place: invitation.tenantName ?? scope.realm.name }),
     refused,
-    to: `${scope.realm.basePath}/invitation/${token}`,
+    to: `${scope.realm.basePath}/invitation/${token}?${onceQuery()}`,
     account: displayEmail(invitation.email),
     roles: invitation.roles,
     isNew: account === undefined,
@@ -102,18 +100,10 @@ export function addInvitationRoutes(router: WebRouter): void {
   });
   router.post('/invitation/:token', async (ctx) => {
     const form = await readForm(ctx);
-    const { scratch } = ctx.state.scope;
-    const token = ctx.params.token ?? '';
-    // The second of two clicks finds the link spent, and goes where the first was sent.
-    const key = `invitation ${token} ${browserMark(ctx)}`;
-    await inTurn(scratch, key, async () => {
-      const earlier = await scratch.read<string>(key);
-      if (earlier) return redirectWithin(ctx, earlier);
-      const opened = await open(ctx, token);
+    await answerOnce(ctx, form, async () => {
+      const opened = await open(ctx, ctx.params.token ?? '');
       const path = opened && (await accept(opened, form));
-      if (!path) return;
-      await scratch.create(key, path, MINUTE);
-      redirectWithin(ctx, path);
+      if (path) redirectWithin(ctx, path);
     });
   });
 }

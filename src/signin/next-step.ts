@@ -155,7 +155,8 @@ async function stepWithSession(scope: Scope, situation: Situation, session: Sess
     occasion: request.sensitive && 'sensitive',
   });
   if (decision.outcome !== 'allow') return stepFor(decision, subject, progress);
-  if (request.sensitive === 'factors' && subject.factors.length === 0 && !session.methods.includes('email'))
+  const hasProvedMailbox = session.methods.some((method) => method === 'mailbox' || method === 'email');
+  if (request.sensitive === 'factors' && subject.factors.length === 0 && !hasProvedMailbox)
     return { name: 'mailbox', subject, purpose: 'confirm' };
   if (client && (await needsConsent(scope, situation, client, progress)))
     return { name: 'consent', subject, client, tenant: decision.tenant };

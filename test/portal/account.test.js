@@ -154,8 +154,14 @@ describe('the profile', () => {
 });
 
 describe('the email address', () => {
+  async function withProvedMailbox() {
+    const person = await newVisitor(server);
+    await (await person.open('/account/email')).submit({ code: await server.mail.nextCode(person.email) });
+    return person;
+  }
+
   test('changes once the new one is confirmed, and the old one is told', async () => {
-    const [person, stranger] = [await newVisitor(server), await newVisitor(server)];
+    const [person, stranger] = [await withProvedMailbox(), await withProvedMailbox()];
     const email = 'moved@example.com';
     const form = await person.open('/account/email');
     expect((await form.submit({ email: 'moved' })).alert).toBe(
@@ -183,14 +189,14 @@ describe('the email address', () => {
 
   test('of someone who registered stays within the allowed domains', async () => {
     await server.seed({ registration: { mode: 'open', domains: ['example.com'] } });
-    const person = await newVisitor(server);
+    const person = await withProvedMailbox();
     await server.sql("UPDATE accounts SET created_by = 'person' WHERE id = $1", [person.id]);
     const ask = async () => (await person.post('/account/email/send', { email: 'away@example.org' })).alert;
     await expect.poll(ask).toBe('Use an address at example.com.');
   });
 
   test('one that is taken looks like a free one, and cannot be had', async () => {
-    const [person, owner] = [await newVisitor(server), await server.addAccount()];
+    const [person, owner] = [await withProvedMailbox(), await server.addAccount()];
     const ask = async (email) => person.post('/account/email/send', { email });
     const taken = await ask(owner.email);
     await expectMail(server, owner, 'You already have a Gatehouse account');

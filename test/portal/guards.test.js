@@ -301,7 +301,7 @@ describe('a personal access token', () => {
     expect((await askForToken(person)).alert).toBe('You can have 50 tokens. Revoke one first.');
   });
 
-  test('expires, is revoked singly, outlives signing out everywhere, and rests while the account is disabled', async () => {
+  test('expires, is revoked singly, outlives signing out everywhere, and goes when the account is disabled', async () => {
     const person = await newVisitor(server);
     const [revoked, expired, kept] = [
       await createToken(person, { name: 'revoked' }),
@@ -321,11 +321,12 @@ describe('a personal access token', () => {
     await server.sql("UPDATE sessions SET methods = '{passkey}' WHERE account_id = $1", [person.id]);
     expect((await person.post('/account/devices/sign-out-all')).heading).toBe('You are signed out');
     expect((await claimsOf(kept)).sub).toBe(person.id);
-    await setAccountDisabled(server.scope, person.id, 'operator');
+    await server.seed({ accounts: [{ email: person.email, require_mfa: true }] });
     await expectDead(kept);
-    await setAccountDisabled(server.scope, person.id, null);
+    await server.seed({ accounts: [{ email: person.email, require_mfa: false }] });
     expect((await claimsOf(kept)).sub).toBe(person.id);
-    await server.seed({ accounts: [{ email: person.email, email_verified: true, require_mfa: true }] });
+    await setAccountDisabled(server.scope, person.id, 'operator');
+    await setAccountDisabled(server.scope, person.id, null);
     await expectDead(kept);
   });
 

@@ -76,8 +76,8 @@ test.each(['de', 'fr', 'es', 'zh'])(
     const catalogue = CATALOGUES[locale];
     expect(placeholdersOf(catalogue)).toEqual(placeholdersOf(en));
     const sameWords = {
-      de: ['Name', 'Apps', 'Tokens', 'Passkey', 'Organisation'],
-      fr: ['Organisation'],
+      de: ['Name', 'Apps', 'Tokens', 'Passkey', 'Organisation', 'Code'],
+      fr: ['Organisation', 'Code'],
       es: ['Error:', 'Tokens'],
       zh: [],
     };

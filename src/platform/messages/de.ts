@@ -73,8 +73,7 @@ export const de: Catalogue = {
 
   'mailbox.title': 'E-Mail-Adresse bestätigen',
   'mailbox.verify.intro': 'Geben Sie den Code ein, den wir an {account} gesendet haben.',
-  'mailbox.confirm.intro':
-    'Bevor Sie einen zweiten Faktor einrichten, geben Sie den Code ein, den wir an {account} gesendet haben.',
+  'mailbox.confirm.intro': 'Geben Sie vor dieser Änderung den Code ein, den wir an {account} gesendet haben.',
   'mailbox.enrol.intro':
     'Für {app} benötigen Sie einen zweiten Faktor. Um ihn einzurichten, geben Sie zuerst den Code ein, den wir an {account} gesendet haben.',
 

@@ -67,7 +67,7 @@ export const en = {
 
   'mailbox.title': 'Confirm your email address',
   'mailbox.verify.intro': 'Enter the code that we sent to {account}.',
-  'mailbox.confirm.intro': 'Before you set up a second step, enter the code that we sent to {account}.',
+  'mailbox.confirm.intro': 'Before this change, enter the code that we sent to {account}.',
   'mailbox.enrol.intro':
     'You need a second sign-in step to use {app}. To set one up, first enter the code that we sent to {account}.',
 

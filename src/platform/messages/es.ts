@@ -71,8 +71,7 @@ export const es: Catalogue = {
 
   'mailbox.title': 'Confirme su dirección de correo',
   'mailbox.verify.intro': 'Introduzca el código que hemos enviado a {account}.',
-  'mailbox.confirm.intro':
-    'Antes de configurar un segundo factor, introduzca el código que hemos enviado a {account}.',
+  'mailbox.confirm.intro': 'Antes de este cambio, introduzca el código que hemos enviado a {account}.',
   'mailbox.enrol.intro':
     'Necesita un segundo factor para usar {app}. Para configurarlo, introduzca primero el código que hemos enviado a {account}.',
 

@@ -72,8 +72,7 @@ export const fr: Catalogue = {
 
   'mailbox.title': 'Confirmez votre adresse e-mail',
   'mailbox.verify.intro': 'Saisissez le code que nous avons envoyé à {account}.',
-  'mailbox.confirm.intro':
-    'Avant de configurer un second facteur, saisissez le code que nous avons envoyé à {account}.',
+  'mailbox.confirm.intro': 'Avant cette modification, saisissez le code que nous avons envoyé à {account}.',
   'mailbox.enrol.intro':
     'Un second facteur est nécessaire pour utiliser {app}. Pour le configurer, saisissez d’abord le code que nous avons envoyé à {account}.',
 

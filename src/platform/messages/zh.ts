@@ -66,7 +66,7 @@ export const zh: Catalogue = {
 
   'mailbox.title': '确认您的邮箱地址',
   'mailbox.verify.intro': '请输入我们发送至 {account} 的验证码。',
-  'mailbox.confirm.intro': '设置两步验证前，请输入我们发送至 {account} 的验证码。',
+  'mailbox.confirm.intro': '进行此更改前，请输入我们发送到 {account} 的验证码。',
   'mailbox.enrol.intro': '使用 {app} 需要两步验证。如需设置，请先输入我们发送至 {account} 的验证码。',
 
   'enrol.title': '设置两步验证',

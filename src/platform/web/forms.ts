@@ -7,6 +7,8 @@ export interface Form {
   /** Empty when the field was not sent. */
   text(name: string): string;
   all(name: string): string[];
+  /** All that was sent. */
+  content: string;
 }
 
 /** Why a form was not accepted. It is shown beside its field, or else above the form. */
@@ -21,5 +23,9 @@ export async function readForm(ctx: WebContext): Promise<Form> {
   const fields = await readFormBody(ctx);
   const isForeign = ['cross-site', 'same-site'].includes(ctx.get('sec-fetch-site'));
   if (isForeign || !isSameBrowser(ctx, fields.get('csrf') ?? '')) throw new RequestFailure(403, 'error.csrf');
-  return { text: (name) => fields.get(name) ?? '', all: (name) => fields.getAll(name) };
+  return {
+    text: (name) => fields.get(name) ?? '',
+    all: (name) => fields.getAll(name),
+    content: fields.toString(),
+  };
 }

@@ -4,9 +4,10 @@ import { hashPassword } from '../../accounts/passwords.ts';
 import {
   BLANK_DETAILS,
   createAccount,
-  findAccountsByEmail,
   findAccountsByImportedId,
   findAccountsByUsername,
+  findSeededAccounts,
+  markSeededAs,
   updateAccount,
   type Account,
   type AccountDetails,
@@ -74,6 +75,9 @@ async function planAccount(
   const holdings = planHoldings(input, held);
   const active = planActive(input.active, before?.disabledBy);
   const fields: PlannedField[] = [
+    ...(before?.seededAs && before.seededAs !== input.email
+      ? [{ field: 'email', from: before.seededAs, to: input.email }]
+      : []),
     ...changes,
     ...credentials.map((field) => ({ field, secret: 'set' as const })),
     ...(!before && input.must_change_password
@@ -86,6 +90,7 @@ async function planAccount(
 
   return stepFor({ kind: 'account', id: input.email, exists: Boolean(before) }, fields, async (tx) => {
     const { id } = before ?? (await create(tx, input));
+    await markSeededAs(tx, id, input.email);
     if (before && changes.length > 0) await updateAccount(tx, id, stated, 'seed');
     if (addsEmailFactor) await insertFactor(tx, id, { kind: 'email' });
     await holdings.apply(tx, id);
@@ -131,27 +136,42 @@ export const accounts: Section<AccountInput> = {
     const stated = (key: UniqueKey): string[] => entries.flatMap(({ value }) => value[key] ?? []);
     const byUsername = await findAccountsByUsername(scope, stated('username'));
     const byImportedId = await findAccountsByImportedId(scope, stated('imported_id'));
+    const meant = await findSeededAccounts(
+      scope,
+      entries.map(({ value }) => value.email),
+    );
+
+    const entryOf = new Map<string, string>();
+    const twice = entries.flatMap(({ value: { email }, at }) => {
+      const id = meant.get(email)?.id;
+      const other = id && entryOf.get(id);
+      if (id && !other) entryOf.set(id, email);
+      return other
+        ? [mistakeAt(at('email'), `is the same account as ${other}, which has changed its address. Keep one`)]
+        : [];
+    });
+    const nameOf = ({ id, email }: Account): string => entryOf.get(id) ?? email;
     return [
+      ...twice,
       ...takenByOthers(
         entries,
         'username',
-        byUsername.map(({ username, email }) => [username, email]),
+        byUsername.map((account) => [account.username, nameOf(account)]),
       ),
       ...takenByOthers(
         entries,
         'imported_id',
-        byImportedId.map(({ importedId, email }) => [importedId, email]),
+        byImportedId.map((account) => [account.importedId, nameOf(account)]),
       ),
     ];
   },
 
   async plan(scope, inputs) {
-    const found = await findAccountsByEmail(
+    const existing = await findSeededAccounts(
       scope,
       inputs.map(({ email }) => email),
     );
-    const ids = found.map(({ id }) => id);
-    const existing = new Map(found.map((account) => [account.email, account]));
+    const ids = [...new Set([...existing.values()].map(({ id }) => id))];
     const memberships = Map.groupBy(await listMemberships(scope, ids), (row) => row.accountId);
     const assignments = Map.groupBy(await listAssignments(scope, ids), (row) => row.accountId);
 

@@ -1,3 +1,5 @@
+import { notify } from '../../accounts/notices.ts';
+import { lockAccount } from '../../accounts/store.ts';
 import { issueRecoveryCodes } from '../../factors/recovery-codes.ts';
 import { insertFactor } from '../../factors/store.ts';
 import { enrolTotp, generateTotpSecret, matchTotp } from '../../factors/totp.ts';
@@ -21,15 +23,20 @@ export const enrolStep: StepHandler<StepNamed<'enrol'>> = {
       if (!secret || !step) return { field: 'code', text: visit.ctx.state.t('code.totp.wrong') };
 
       // Another browser may have enrolled first; its factor then has to be passed.
-      progress.recoveryCodes = await transaction(visit.scope, async (tx) =>
-        (await enrolTotp(tx, subject.id, secret, step)) ? issueRecoveryCodes(tx, subject.id) : undefined,
-      );
+      progress.recoveryCodes = await transaction(visit.scope, async (tx) => {
+        await lockAccount(tx, subject.id);
+        if (!(await enrolTotp(tx, subject.id, secret, step))) return undefined;
+        await notify(tx, subject, 'factor_added');
+        return issueRecoveryCodes(tx, subject.id);
+      });
       progress.totpSecret = undefined;
       if (progress.recoveryCodes) await creditMethod(visit, 'totp');
     },
     async 'enrol-email'(visit, { subject, allowsEmail }) {
       if (!allowsEmail) return;
-      await insertFactor(visit.scope, subject.id, { kind: 'email' });
+      await transaction(visit.scope, async (tx) => {
+        if (await insertFactor(tx, subject.id, { kind: 'email' })) await notify(tx, subject, 'factor_added');
+      });
       await creditMethod(visit, 'email');
     },
   },

@@ -1,6 +1,5 @@
-import { chargeMailShare } from '../../accounts/registration.ts';
 import { requestReset } from '../../accounts/reset-links.ts';
-import { chargeMailRequest } from '../../accounts/throttle.ts';
+import { chargeMailRequest, chargeMailShare } from '../../accounts/throttle.ts';
 import { canSendMail } from '../../platform/mail.ts';
 import { typedEmail } from '../form-problems.ts';
 import type { Action, ShowPage } from '../step.ts';

@@ -17,7 +17,7 @@ export const mailboxStep: StepHandler<StepNamed<'mailbox'>> = {
     async mailbox(visit, { subject, purpose }, form) {
       const problem = await spendTypedCode(visit, subject, 'email', form);
       // The account's pages take the session as the proof.
-      if (!problem && purpose === 'confirm') await creditMethod(visit, 'email');
+      if (!problem && purpose === 'confirm') await creditMethod(visit, 'mailbox');
       return problem;
     },
     resend: mailCodeAgain,

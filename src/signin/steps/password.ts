@@ -2,6 +2,7 @@ import type { Method } from '../../access/levels.ts';
 import { checkPassword } from '../../accounts/check-password.ts';
 import { displayEmail } from '../../accounts/email.ts';
 import { findAccountsById } from '../../accounts/store.ts';
+import { chargeFailure, secondsToWait, sourceAllowance } from '../../accounts/throttle.ts';
 import { canSendMail } from '../../platform/mail.ts';
 import { authenticated } from '../flow.ts';
 import { knownDevice } from '../known-device.ts';
@@ -51,9 +52,19 @@ export const password: Action<Entrance> = async ({ ctx, scope, flow, client }, _
 };
 
 export const passkeyAlone: Action<Entrance> = async (visit, _step, form) => {
+  const { scope, t } = visit.ctx.state;
+  // A passkey cannot be guessed, but each try is written to the audit log.
+  const allowance = sourceAllowance(scope, 'passkey');
+  const waitSeconds = await secondsToWait(scope, allowance);
+  if (waitSeconds > 0)
+    return { waitSeconds, text: t('password.throttled', { wait: t.duration(waitSeconds) }) };
+
   const accountId = await spendPasskey(visit, form);
-  const [account] = accountId ? await findAccountsById(visit.scope, [accountId]) : [];
-  if (!account) return { text: visit.ctx.state.t('passkey.wrong') };
+  const [account] = accountId ? await findAccountsById(scope, [accountId]) : [];
+  if (!account) {
+    await chargeFailure(scope, allowance);
+    return { text: t('passkey.wrong') };
+  }
   const { id, credentialsVersion } = account;
   Object.assign(
     visit.flow,

@@ -1,0 +1,30 @@
+import type { Method } from '../access/levels.ts';
+import { notify } from '../accounts/notices.ts';
+import { lockAccount } from '../accounts/store.ts';
+import { ensureRecoveryCodes } from '../factors/recovery-codes.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { RequestFailure } from '../platform/web/failure.ts';
+import { stepUpSession } from '../sessions/start.ts';
+import { setSessionCookie } from '../signin/session-cookie.ts';
+import type { Outcome, Visitor } from './page.ts';
+
+/** The session gains the factor, since the person has just proved it. Undefined if `add` refuses. */
+export async function enrol(
+  { ctx, scope, subject, session }: Visitor,
+  method: Method,
+  add: (tx: Scope) => Promise<boolean>,
+): Promise<Outcome> {
+  const added = await transaction(scope, async (tx) => {
+    await lockAccount(tx, subject.id);
+    if (!(await add(tx))) return undefined;
+    const signedIn = await stepUpSession(tx, session, method);
+    // The owner may just have thrown this session out.
+    if (!signedIn) throw new RequestFailure(409, 'common.out_of_date');
+    await notify(tx, subject, 'factor_added');
+    const isStrong = method === 'totp' || method === 'passkey';
+    return { signedIn, recoveryCodes: isStrong ? await ensureRecoveryCodes(tx, subject.id) : undefined };
+  });
+  if (!added) return undefined;
+  setSessionCookie(ctx, added.signedIn);
+  return { notice: 'factors.added', recoveryCodes: added.recoveryCodes, goTo: '/account/factors' };
+}
