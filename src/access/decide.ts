@@ -14,6 +14,22 @@ export interface Allowed {
 
 export type Decision = Allowed | Objection;
 
+/** In the order of applying. */
+export const RULES = [
+  'account_enabled',
+  'own_factor',
+  'email_verified',
+  'password_current',
+  'client_enabled',
+  'tenant',
+  'required_role',
+  'required_factor',
+] as const;
+
+export type Rule = (typeof RULES)[number];
+
+type Check = (rule: Rule, objection: Objection | undefined) => Objection | undefined;
+
 function demand(requirement: MfaRequirement, methods: readonly Method[]): Objection | undefined {
   if (requirement === 'none' || meets(levelOf(methods), requirement)) return undefined;
   return { outcome: 'step', reason: 'second_factor', requirement };
@@ -28,39 +44,53 @@ function checkOwnFactor({ subject, methods, occasion }: Question): Objection | u
 }
 
 /** What an account must satisfy to have a session. Nothing about apps or tenants is told before this. */
-function checkAccount(question: Question): Objection | undefined {
+function checkAccount(question: Question, check: Check): Objection | undefined {
   const { subject, requireVerifiedEmail, occasion } = question;
-  if (subject.disabledBy) return deny('account_disabled');
-  const ownFactor = checkOwnFactor(question);
-  if (ownFactor) return ownFactor;
   // Apps trust the address that we send, and would hand over whichever account has it.
-  if (requireVerifiedEmail && !subject.emailVerified) return { outcome: 'step', reason: 'unverified_email' };
-  return occasion === 'sign_in' && subject.mustChangePassword
-    ? { outcome: 'step', reason: 'password_change' }
-    : undefined;
+  const isUnverified = requireVerifiedEmail && !subject.emailVerified;
+  const mustChange = occasion === 'sign_in' && subject.mustChangePassword;
+  return (
+    check('account_enabled', subject.disabledBy ? deny('account_disabled') : undefined) ??
+    check('own_factor', checkOwnFactor(question)) ??
+    check('email_verified', isUnverified ? { outcome: 'step', reason: 'unverified_email' } : undefined) ??
+    check('password_current', mustChange ? { outcome: 'step', reason: 'password_change' } : undefined)
+  );
 }
 
-/** The one access decision. Every way in asks it, on every use, and has no rules of its own. Pure. */
-export function decide(question: Question): Decision {
+/**
+ * The one access decision. Every way in asks it, on every use, and has no rules of its own. Pure.
+ * `observe` hears of each rule as it is applied, up to the first that objects.
+ */
+export function decide(
+  question: Question,
+  observe?: (rule: Rule, objection: Objection | undefined) => void,
+): Decision {
   const { subject, methods, app } = question;
-  const objection = checkAccount(question);
+  const check: Check = (rule, objection) => {
+    observe?.(rule, objection);
+    return objection;
+  };
+  const objection = checkAccount(question, check);
   if (objection) return objection;
   if (!app) return { outcome: 'allow', tenant: undefined, claims: claimsFor(subject, undefined, undefined) };
 
   const { config, disabledBy } = app.client;
-  if (disabledBy) return deny('client_disabled');
   const choice = chooseTenant(subject, config, app.tenant);
-  if (choice.outcome !== 'chosen') return choice;
-  const { tenant } = choice;
-  if (!holdsRequiredRole(subject, config, tenant)) return deny('missing_role');
-
-  // Last, so that nobody enrols a factor only to be refused.
+  const tenant = choice.outcome === 'chosen' ? choice.tenant : undefined;
   const requirement = strictest(
     toMfaRequirement(config.require_mfa),
     tenant?.requireMfa ?? 'none',
     app.requireMfa ?? 'none',
   );
   return (
-    demand(requirement, methods) ?? { outcome: 'allow', tenant, claims: claimsFor(subject, config, tenant) }
+    check('client_enabled', disabledBy ? deny('client_disabled') : undefined) ??
+    check('tenant', choice.outcome === 'chosen' ? undefined : choice) ??
+    check('required_role', holdsRequiredRole(subject, config, tenant) ? undefined : deny('missing_role')) ??
+    // Last, so that nobody enrols a factor only to be refused.
+    check('required_factor', demand(requirement, methods)) ?? {
+      outcome: 'allow',
+      tenant,
+      claims: claimsFor(subject, config, tenant),
+    }
   );
 }

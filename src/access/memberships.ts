@@ -97,3 +97,24 @@ export function changeRoles(
     await audit(tx, { type: 'account.roles_changed', accountId, details: change });
   });
 }
+
+/** SQL for the ids of a tenant's members. */
+export function membersOf(id: number): Sql {
+  return sql`SELECT account_id FROM memberships WHERE tenant_id = ${id}`;
+}
+
+/** Makes the roles held realm-wide, or in one tenant, exactly these. */
+export async function setRoles(
+  scope: Scope,
+  accountId: string,
+  tenant: string | null,
+  roles: string[],
+): Promise<void> {
+  const held = (await listAssignments(scope, [accountId]))
+    .filter((row) => row.tenant === tenant)
+    .map(({ role }) => role);
+  const add = [...new Set(roles)].filter((role) => !held.includes(role));
+  const remove = held.filter((role) => !roles.includes(role));
+  if (add.length + remove.length > 0)
+    await changeRoles(scope, accountId, { tenant, add, remove }, 'operator');
+}

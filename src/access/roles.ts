@@ -1,5 +1,5 @@
 import { audit } from '../audit/events.ts';
-import { Refusal } from '../platform/errors.ts';
+import { Missing } from '../platform/errors.ts';
 import type { Author } from '../platform/fields.ts';
 import { didYouMean } from '../platform/nearest.ts';
 import { sql } from '../platform/postgres/database.ts';
@@ -49,7 +49,7 @@ export async function requireRoles(scope: Scope, names: string[]): Promise<Role[
   return names.map((name) => {
     const role = roles.find((known) => known.name === name.normalize('NFC'));
     if (role) return role;
-    throw new Refusal(
+    throw new Missing(
       `There is no role "${name}".${didYouMean(
         name,
         roles.map((known) => known.name),

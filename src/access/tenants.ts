@@ -1,7 +1,7 @@
 import { changedFields } from '../audit/changes.ts';
 import { audit } from '../audit/events.ts';
 import type { Branding } from '../platform/branding.ts';
-import { Refusal } from '../platform/errors.ts';
+import { Missing } from '../platform/errors.ts';
 import type { Author, MfaRequirement } from '../platform/fields.ts';
 import { didYouMean } from '../platform/nearest.ts';
 import { sql } from '../platform/postgres/database.ts';
@@ -35,7 +35,7 @@ export async function requireTenant(scope: Scope, slug: string): Promise<Tenant>
   const tenant = await findTenant(scope, slug);
   if (tenant) return tenant;
   const slugs = (await listTenants(scope)).map((known) => known.slug);
-  throw new Refusal(`There is no tenant "${slug}".${didYouMean(slug, slugs)}`);
+  throw new Missing(`There is no tenant "${slug}".${didYouMean(slug, slugs)}`);
 }
 
 export function createTenant(

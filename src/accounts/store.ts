@@ -1,7 +1,7 @@
 import { changedFields } from '../audit/changes.ts';
 import { audit } from '../audit/events.ts';
-import { Refusal } from '../platform/errors.ts';
-import type { Author, MfaRequirement } from '../platform/fields.ts';
+import { Missing, Refusal } from '../platform/errors.ts';
+import { isUuid, type Author, type MfaRequirement } from '../platform/fields.ts';
 import { sql } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 import { normalizeEmail } from './email.ts';
@@ -89,7 +89,7 @@ export function findAccountsByImportedId({ db, realm }: Scope, ids: string[]): P
 
 export async function requireAccount(scope: Scope, typedEmail: string): Promise<Account> {
   const [account] = await findAccountsByEmail(scope, [normalizeEmail(typedEmail) ?? '']);
-  if (!account) throw new Refusal(`There is no account "${typedEmail}".`);
+  if (!account) throw new Missing(`There is no account "${typedEmail}".`);
   return account;
 }
 
@@ -192,4 +192,10 @@ export async function markAccountDisabled(
 export async function removeAccountRow(scope: Scope, { id, username }: Account): Promise<void> {
   await keepFormerUsername(scope, id, username);
   await scope.db.query(sql`DELETE FROM accounts WHERE realm_id = ${scope.realm.id} AND id = ${id}`);
+}
+
+export async function requireAccountById(scope: Scope, id: string): Promise<Account> {
+  const [account] = isUuid(id) ? await findAccountsById(scope, [id]) : [];
+  if (!account) throw new Missing(`There is no account with the id "${id}".`);
+  return account;
 }

@@ -1,4 +1,5 @@
 import { userInfo } from 'node:os';
+import { keepingAnAdmin } from '../access/admins.ts';
 import { Refusal } from '../platform/errors.ts';
 import { createLog } from '../platform/log.ts';
 import { openPlatform, type OpenPlatform } from '../platform/platform.ts';
@@ -43,7 +44,7 @@ export async function withStore<T>(work: (scope: Scope, run: Run) => Promise<T>)
     const scope = await scopeFor(opened.platform, { actor: `cli:${operatorName()}` });
     await noteSecretRotation(scope, opened);
     return await transaction(scope, async (tx) => {
-      const result = await work(tx, { changes: opened.changes, stopIfInterrupted });
+      const result = await keepingAnAdmin(tx, () => work(tx, { changes: opened.changes, stopIfInterrupted }));
       stopIfInterrupted();
       return result;
     });

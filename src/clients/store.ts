@@ -1,6 +1,6 @@
 import { changedFields } from '../audit/changes.ts';
 import { audit } from '../audit/events.ts';
-import { Refusal } from '../platform/errors.ts';
+import { Missing, Refusal } from '../platform/errors.ts';
 import type { Author } from '../platform/fields.ts';
 import { didYouMean } from '../platform/nearest.ts';
 import { sql } from '../platform/postgres/database.ts';
@@ -53,7 +53,7 @@ export async function requireClient(scope: Scope, id: string): Promise<Client> {
   const client = await findClient(scope, id);
   if (client) return client;
   const ids = (await listClients(scope)).map((known) => known.id);
-  throw new Refusal(`There is no client "${id}".${didYouMean(id, ids)}`);
+  throw new Missing(`There is no client "${id}".${didYouMean(id, ids)}`);
 }
 
 /** The new client has no secret yet. */

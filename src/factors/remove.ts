@@ -1,5 +1,5 @@
 import { notify } from '../accounts/notices.ts';
-import { lockAccount } from '../accounts/store.ts';
+import { lockAccount, type Account } from '../accounts/store.ts';
 import { audit } from '../audit/events.ts';
 import { sql } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
@@ -42,5 +42,24 @@ export function removeFactor(
     await audit(tx, { type: 'factor.removed', accountId, details: { factor: kind } });
     await notify(tx, account, 'factor_removed');
     return 'removed';
+  });
+}
+
+/** For someone who has lost them. Where one is required, they enrol again at their next sign-in. */
+export function resetFactors(scope: Scope, account: Account): Promise<void> {
+  return transaction(scope, async (tx) => {
+    await lockAccount(tx, account.id);
+    const factors = await listFactors(tx, account.id);
+    for (const table of [sql`factors`, sql`passkeys`, sql`recovery_codes`, sql`code_failures`]) {
+      await tx.db.query(sql`DELETE FROM ${table} WHERE account_id = ${account.id}`);
+    }
+    for (const factor of factors)
+      await audit(tx, {
+        type: 'factor.removed',
+        reason: 'reset',
+        accountId: account.id,
+        details: { factor },
+      });
+    if (factors.length > 0) await notify(tx, account, 'factor_removed');
   });
 }

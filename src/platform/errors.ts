@@ -3,6 +3,9 @@ export class Refusal extends Error {
   override name = 'Refusal';
 }
 
+/** A refusal because what was named does not exist. */
+export class Missing extends Refusal {}
+
 export function errorCode(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null)?.code;
   return typeof code === 'string' ? code : undefined;

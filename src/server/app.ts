@@ -1,5 +1,6 @@
 import Router from '@koa/router';
 import Koa from 'koa';
+import { addAdminApiRoutes } from '../admin/api.ts';
 import { addGatewayRoutes } from '../gateways/routes.ts';
 import { directTokens } from '../oidc/direct-tokens.ts';
 import { createEngines } from '../oidc/engine.ts';
@@ -21,6 +22,7 @@ export function createApp(system: Scope, node: Node): Koa<WebState> {
   addProtocolRoutes(router, runEngine);
   addSignInRoutes(router);
   addPortalRoutes(router);
+  addAdminApiRoutes(router);
   addGatewayRoutes(router, directTokens(runEngine));
   addAssetRoutes(router, system.settings);
 

@@ -1,6 +1,7 @@
 import type { Allowed } from '../access/decide.ts';
 import { audit } from '../audit/events.ts';
 import { findClient, type Client } from '../clients/store.ts';
+import { epochSeconds } from '../platform/duration.ts';
 import type { Scope } from '../platform/scope.ts';
 import { findAccessToken } from './access-tokens.ts';
 import { matchesBinding } from './binding.ts';
@@ -35,4 +36,27 @@ export async function reviewBearer(scope: Scope, value: string): Promise<Bearer 
     sessionId: grant.sessionId,
   });
   return undefined;
+}
+
+/** A service's own token, with those of its scopes that the client still has. */
+export async function reviewServiceToken(
+  scope: Scope,
+  value: string,
+  audience: string,
+): Promise<{ client: Client; scopes: string[] } | undefined> {
+  const token = await findAccessToken(scope, value);
+  if (
+    !token ||
+    token.grantId ||
+    token.keyThumbprint ||
+    token.audience !== audience ||
+    !matchesBinding(token.boundTo ?? null, scope.origin)
+  )
+    return undefined;
+  const client = await findClient(scope, token.clientId);
+  if (!client || client.disabledBy || token.issuedAt < epochSeconds(client.createdAt)) return undefined;
+  const { config } = client;
+  if (config.kind !== 'service' || ![config.audience, ...config.resources].includes(audience))
+    return undefined;
+  return { client, scopes: config.scopes.filter((name) => token.scope?.split(' ').includes(name)) };
 }

@@ -67,17 +67,20 @@ export function findSession({ db, realm }: Scope, token: string): Promise<Sessio
   );
 }
 
+function selectListed(realmId: number, filter: { accountId?: string; clientId?: string }): Sql {
+  return sql`
+    SELECT ${SESSION_COLUMNS} FROM sessions WHERE realm_id = ${realmId} AND (${IS_LIVE} OR ${HAS_GRANTS})
+      ${sqlIf(filter.accountId, sql`AND account_id = ${filter.accountId}`)}
+      ${sqlIf(filter.clientId, sql`AND apps ? ${filter.clientId}`)}`;
+}
+
 /** Most recently used first. */
 export function listSessions(
   { db, realm }: Scope,
   filter: { accountId?: string; clientId?: string },
   limit: number,
 ): Promise<Session[]> {
-  return db.query(sql`
-    SELECT ${SESSION_COLUMNS} FROM sessions WHERE realm_id = ${realm.id} AND (${IS_LIVE} OR ${HAS_GRANTS})
-      ${sqlIf(filter.accountId, sql`AND account_id = ${filter.accountId}`)}
-      ${sqlIf(filter.clientId, sql`AND apps ? ${filter.clientId}`)}
-    ORDER BY last_used_at DESC LIMIT ${limit}`);
+  return db.query(sql`${selectListed(realm.id, filter)} ORDER BY last_used_at DESC LIMIT ${limit}`);
 }
 
 export async function insertSession(scope: Scope, authentication: Authentication): Promise<SignedIn> {
@@ -138,4 +141,14 @@ export function findOwnSession({ db }: Scope, accountId: string, id: string): Pr
   return db.first(
     sql`SELECT ${SESSION_COLUMNS} FROM sessions WHERE account_id = ${accountId} AND id::text = ${id}`,
   );
+}
+
+/** By id, which unlike the time of last use holds still between pages. */
+export function pageSessions(
+  { db, realm }: Scope,
+  filter: { accountId?: string; clientId?: string; after?: string },
+  limit: number,
+): Promise<Session[]> {
+  return db.query(sql`
+    ${selectListed(realm.id, filter)} ${sqlIf(filter.after, sql`AND id > ${filter.after}`)} ORDER BY id LIMIT ${limit}`);
 }

@@ -1,6 +1,7 @@
 import type { Method } from '../access/levels.ts';
 import type { CodeMethod } from '../factors/store.ts';
 import { MINUTE } from '../platform/duration.ts';
+import type { MfaRequirement } from '../platform/fields.ts';
 import type { MessageKey } from '../platform/messages/translate.ts';
 import type { Scope } from '../platform/scope.ts';
 import { randomToken } from '../platform/secrets.ts';
@@ -27,7 +28,9 @@ export interface AccessRequest {
   /** Only this account will do. */
   accountId?: string;
   locales?: string;
-  /** A change to how the account is entered. `factors`, for a change that decides who can set a factor, also has an account without one prove its mailbox. */
+  /** For a page of our own that needs a second factor. */
+  requireMfa?: MfaRequirement;
+  /** A change to how the account is entered. For `factors`, an account that has none also proves its mailbox. */
   sensitive?: 'account' | 'factors';
 }
 

@@ -1,5 +1,5 @@
 import { decide, type Allowed } from '../access/decide.ts';
-import { levelsIn, type Method } from '../access/levels.ts';
+import { levelsIn, strictest, type Method } from '../access/levels.ts';
 import type { DenyReason, Objection, Question, TenantWish } from '../access/question.ts';
 import { loadSubject, type Membership, type Subject } from '../access/subject.ts';
 import { findResetLink } from '../accounts/reset-links.ts';
@@ -150,7 +150,11 @@ async function stepWithSession(scope: Scope, situation: Situation, session: Sess
     requireMfa: levelsIn(request.acrValues)[0],
   };
   const decision = decide({
-    ...questionFor(scope, subject, session.methods),
+    ...questionFor(
+      scope,
+      { ...subject, requireMfa: strictest(subject.requireMfa, request.requireMfa ?? 'none') },
+      session.methods,
+    ),
     app,
     occasion: request.sensitive && 'sensitive',
   });

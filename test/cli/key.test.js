@@ -74,6 +74,7 @@ test('rotate publishes a successor, and --now lets that one sign', async () => {
   expect(Object.keys(listed[0])).toEqual([
     'kid',
     'alg',
+    'purpose',
     'state',
     'published_at',
     'signs_from',

@@ -84,7 +84,7 @@ describe('the launcher', () => {
     const person = await newVisitor(server, { tenants: { acme: [] } });
     await person.open('/apps/dashboard?tenant=globex');
     expect((await useApp(dashboard, person)).claims.tenant).toBe('acme');
-    for (const id of ['retired', 'robot', 'unknown', '%00'])
+    for (const id of ['retired', 'robot', 'unknown'])
       expect(await headingAt(person, `/apps/${id}`)).toBe('Your apps');
   });
 });

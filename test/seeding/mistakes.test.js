@@ -40,7 +40,7 @@ clients:
     'apps.yaml:14: clients[1].redirect_uris[1] must use https unless it is on loopback; on a network that you trust, set allow_http: true.',
     'apps.yaml:15: clients[1].require_roles[1] names the role "Owner", which does not exist. Declare it in a seed, under roles.',
     'apps.yaml:16: clients[1].tenant names the tenant "acne", which does not exist. Did you mean "acme"?',
-    'apps.yaml:18: clients[2].kind must be one of web, spa, native, service. Did you mean "service"?',
+    'apps.yaml:18: clients[2].kind must be one of web, spa, native, service, device, ticket, proxy. Did you mean "service"?',
     'apps.yaml:19: clients[2].lifetimes.acess_token is not a known key. Did you mean "access_token"?',
     'people.json:2: tenants[0].slug declares the tenant "acme" again, after apps.yaml:5. Keep one.',
     'people.json:4: accounts[0].roles must be a list, such as [one, two].',

@@ -1,0 +1,30 @@
+import { Refusal } from '../platform/errors.ts';
+import { lockUntilCommit, sql } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+
+/** Held realm-wide, it makes a super admin of that realm. Held in a tenant, it counts as the next one. */
+export const SUPER_ADMIN = 'gatehouse.admin';
+export const TENANT_ADMIN = 'gatehouse.tenant';
+
+export async function hasSuperAdmin({ db, realm }: Scope): Promise<boolean> {
+  const found = await db.first(sql`
+    SELECT 1 FROM roles r JOIN role_assignments held ON held.role_id = r.id AND held.tenant_id IS NULL
+      JOIN accounts a ON a.id = held.account_id AND a.disabled_by IS NULL
+    WHERE r.realm_id = ${realm.id} AND r.permissions && ${['gatehouse', SUPER_ADMIN]}::text[] LIMIT 1`);
+  return found !== undefined;
+}
+
+/** Undoes `work` if it leaves a realm that had a super admin without one, by whatever route. */
+export function keepingAnAdmin<T>(scope: Scope, work: (tx: Scope) => Promise<T>): Promise<T> {
+  return transaction(scope, async (tx) => {
+    const hadOne = await hasSuperAdmin(tx);
+    const result = await work(tx);
+    if (!hadOne) return result;
+    // Until the commit, so that of two admins who remove each other at once, the second sees the first.
+    await lockUntilCommit(tx.db, `gatehouse admins ${tx.realm.id}`);
+    if (await hasSuperAdmin(tx)) return result;
+    throw new Refusal(
+      `That would leave no super admin, so nothing was changed. First give someone else a role with ${SUPER_ADMIN}.`,
+    );
+  });
+}

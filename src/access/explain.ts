@@ -1,0 +1,92 @@
+import type { ClientConfig } from '../clients/schema.ts';
+import { grantableScopes } from '../clients/scopes.ts';
+import type { Client } from '../clients/store.ts';
+import { fromMfaRequirement } from '../platform/fields.ts';
+import type { Scope } from '../platform/scope.ts';
+import { tenancyOf } from './choose-tenant.ts';
+import { claimsInScope } from './claims.ts';
+import { RULES, decide, type Decision, type Rule } from './decide.ts';
+import { acrOf, amrOf, type Method } from './levels.ts';
+import type { Objection } from './question.ts';
+import { REASONS } from './reasons.ts';
+import type { Subject } from './subject.ts';
+
+export interface Explanation {
+  outcome: Decision['outcome'];
+  reason: string | null;
+  methods: Method[];
+  rules: { rule: Rule; result: 'passed' | 'failed' | 'not_reached'; detail: string }[];
+  /** Those of the ID token and of userinfo, less the ones that differ from token to token. */
+  claims: Record<string, unknown> | null;
+}
+
+function list(names: string[]): string {
+  return names.join(', ') || 'none';
+}
+
+/** What a rule looks at. The verdict is never worked out here: it comes from the decision. */
+function factsFor(rule: Rule, subject: Subject, config: ClientConfig, requiresVerified: boolean): string {
+  const { memberships } = subject;
+  const roleNames = (held: { name: string }[]): string => list(held.map(({ name }) => name));
+  const facts: Record<Rule, string> = {
+    account_enabled: subject.disabledBy ? `disabled by ${subject.disabledBy}` : 'enabled',
+    own_factor: `factors: ${list(subject.factors)}; the account's require_mfa: ${fromMfaRequirement(subject.requireMfa)}`,
+    email_verified: subject.emailVerified
+      ? 'verified'
+      : `not verified${requiresVerified ? '' : ', which the settings allow'}`,
+    password_current: subject.mustChangePassword
+      ? 'an admin requires a new password'
+      : 'no change is required',
+    client_enabled: `kind: ${config.kind}`,
+    tenant: `tenancy: ${tenancyOf(config)}${config.tenant ? `, bound to ${config.tenant}` : ''}; member of: ${list(memberships.map(({ slug, active }) => (active ? slug : `${slug} (disabled)`)))}`,
+    required_role: [
+      `needs any of: ${list(config.require_roles)}`,
+      `holds realm-wide: ${roleNames(subject.roles)}`,
+      ...(tenancyOf(config) === 'none'
+        ? []
+        : memberships.map(({ slug, roles }) => `in ${slug}: ${roleNames(roles)}`)),
+    ].join('; '),
+    required_factor: `the client's require_mfa: ${config.require_mfa}; tenants that require one: ${list(memberships.filter(({ requireMfa }) => requireMfa !== 'none').map(({ slug }) => slug))}`,
+  };
+  return facts[rule];
+}
+
+/** Asks the real decision about a sign-in: by default with the password and the account's best factor. */
+export function explain(
+  { settings }: Scope,
+  subject: Subject,
+  client: Client,
+  wish: { tenant?: string; methods?: Method[]; scopes: string[] },
+): Explanation {
+  const methods: Method[] = wish.methods ?? ['password', ...subject.factors.slice(0, 1)];
+  const requireVerifiedEmail = settings.GATEHOUSE_REQUIRE_VERIFIED_EMAIL;
+  const applied = new Map<Rule, Objection | undefined>();
+  const decision = decide(
+    {
+      subject,
+      methods,
+      requireVerifiedEmail,
+      occasion: 'sign_in',
+      app: {
+        client,
+        tenant: wish.tenant ? { kind: 'named', slug: wish.tenant } : { kind: 'any', preferred: [] },
+      },
+    },
+    (rule, objection) => applied.set(rule, objection),
+  );
+
+  const rules = RULES.map((rule): Explanation['rules'][number] => {
+    const objection = applied.get(rule);
+    const facts = factsFor(rule, subject, client.config, requireVerifiedEmail);
+    if (objection) return { rule, result: 'failed', detail: `${REASONS[objection.reason]} (${facts})` };
+    return { rule, result: applied.has(rule) ? 'passed' : 'not_reached', detail: facts };
+  });
+  if (decision.outcome !== 'allow')
+    return { outcome: decision.outcome, reason: decision.reason, methods, rules, claims: null };
+  const claims = {
+    ...claimsInScope(decision.claims, grantableScopes(client.config, wish.scopes)),
+    amr: amrOf(methods),
+    acr: acrOf(methods, []),
+  };
+  return { outcome: 'allow', reason: null, methods, rules, claims };
+}

@@ -1,0 +1,75 @@
+import { SUPER_ADMIN, TENANT_ADMIN } from '../access/admins.ts';
+import { decide } from '../access/decide.ts';
+import type { Method } from '../access/levels.ts';
+import { covers, sharedPermissions } from '../access/permissions.ts';
+import { listRoles, type Role } from '../access/roles.ts';
+import type { Subject } from '../access/subject.ts';
+import { CLIENT_DEFAULTS } from '../clients/schema.ts';
+import { listClients } from '../clients/store.ts';
+import type { Scope } from '../platform/scope.ts';
+
+/** What a caller may administer, in the realm of the scope. */
+export interface Authority {
+  isSuper: boolean;
+  /** The tenants that they administer, by slug, with what they hold there. */
+  tenants: Map<string, { roles: string[]; permissions: string[] }>;
+}
+
+/** The command line's, and a service's with the scope. */
+export function fullAuthority(): Authority {
+  return { isSuper: true, tenants: new Map() };
+}
+
+/** To the decision, administering is an app that requires a second factor. */
+const ADMINISTRATION = {
+  id: '',
+  disabledBy: null,
+  config: { ...CLIENT_DEFAULTS, require_mfa: true, tenancy: 'optional' as const },
+};
+
+/** Undefined for a plain user. `limit` narrows the permissions that count, as a personal token does. */
+export function authorityOf(
+  { settings }: Scope,
+  subject: Subject,
+  methods: readonly Method[],
+  limit?: string[],
+): Authority | undefined {
+  function heldIn(id: number | null): { roles: string[]; permissions: string[] } {
+    const requireVerifiedEmail = settings.GATEHOUSE_REQUIRE_VERIFIED_EMAIL;
+    const decision = decide({
+      subject,
+      methods,
+      requireVerifiedEmail,
+      app: { client: ADMINISTRATION, tenant: { kind: 'granted', id } },
+    });
+    if (decision.outcome !== 'allow') return { roles: [], permissions: [] };
+    const { roles, permissions } = decision.claims;
+    return limit ? { roles: [], permissions: sharedPermissions(limit, permissions) } : { roles, permissions };
+  }
+  if (covers(heldIn(null).permissions, SUPER_ADMIN)) return fullAuthority();
+  const tenants = subject.memberships
+    .map(({ id, slug }) => [slug, heldIn(id)] as const)
+    .filter(([, { permissions }]) => covers(permissions, TENANT_ADMIN) || covers(permissions, SUPER_ADMIN));
+  return tenants.length > 0 ? { isSuper: false, tenants: new Map(tenants) } : undefined;
+}
+
+/**
+ * Nobody grants more than they hold. That is a role of their own, or one whose permissions are all theirs. A role
+ * that apps go by the name of, as one without permissions must be, is worth more than its permissions say.
+ */
+export async function grantableRoles(scope: Scope, authority: Authority, tenant: string): Promise<Role[]> {
+  const roles = await listRoles(scope);
+  if (authority.isSuper) return roles;
+  const held = authority.tenants.get(tenant) ?? { roles: [], permissions: [] };
+  const named = (await listClients(scope)).flatMap(({ config }) => [
+    ...config.require_roles,
+    ...Object.keys(config.role_map ?? {}),
+  ]);
+  return roles.filter(
+    ({ name, permissions }) =>
+      held.roles.includes(name) ||
+      (permissions.length > 0 &&
+        !named.includes(name) &&
+        permissions.every((one) => covers(held.permissions, one))),
+  );
+}

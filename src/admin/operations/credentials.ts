@@ -1,0 +1,87 @@
+import { z } from 'zod';
+import { requirePasswordChange } from '../../accounts/credentials.ts';
+import { passwordProblem } from '../../accounts/password-policy.ts';
+import { hashPassword } from '../../accounts/passwords.ts';
+import { requireAccountById } from '../../accounts/store.ts';
+import { resetFactors } from '../../factors/remove.ts';
+import { Refusal } from '../../platform/errors.ts';
+import { flagSchema } from '../../platform/fields.ts';
+import { translator } from '../../platform/messages/translate.ts';
+import type { Scope } from '../../platform/scope.ts';
+import { changePassword } from '../../sessions/change-password.ts';
+import { endSessions } from '../../sessions/end.ts';
+import { revokePersonalTokens } from '../../sessions/personal-tokens.ts';
+import { Invalid, operation } from '../operation.ts';
+import { nothing } from './shapes.ts';
+
+/** These open every tenant of the account, so they are a super admin's alone. */
+
+export const byAccount = z.strictObject({ account: z.string().describe("The account's id.") });
+export const passwordSchema = z.string().regex(/^[^\r\n]*$/, 'must be one line, or nobody could type it');
+
+async function requireAcceptable(scope: Scope, password: string, email: string): Promise<void> {
+  const problem = await passwordProblem(scope, translator(), password, email);
+  if (problem) throw new Invalid([{ path: ['password'], message: `is refused. ${problem}` }]);
+}
+
+export async function acceptableHash(scope: Scope, password: string, email: string): Promise<string> {
+  await requireAcceptable(scope, password, email);
+  return hashPassword(password);
+}
+
+export const credentialOperations = {
+  setPassword: operation({
+    method: 'PUT',
+    path: '/accounts/{account}/password',
+    summary: 'Set a password. All sessions end, and the owner is told.',
+    level: 'super',
+    input: byAccount.extend({ password: passwordSchema, must_change_password: flagSchema.default(false) }),
+    output: nothing,
+    async run(scope, input) {
+      const account = await requireAccountById(scope, input.account);
+      await requireAcceptable(scope, input.password, account.email);
+      if (!(await changePassword(scope, account, input.password, { reason: 'admin' })))
+        throw new Refusal('The password has just been changed by someone else.');
+      if (input.must_change_password) await requirePasswordChange(scope, account.id);
+    },
+  }),
+
+  requirePasswordChange: operation({
+    method: 'POST',
+    path: '/accounts/{account}/require-password-change',
+    summary: 'Have the person choose a new password at their next sign-in.',
+    level: 'super',
+    input: byAccount,
+    output: nothing,
+    run: async (scope, { account }) =>
+      requirePasswordChange(scope, (await requireAccountById(scope, account)).id),
+  }),
+
+  resetFactors: operation({
+    method: 'DELETE',
+    path: '/accounts/{account}/factors',
+    summary:
+      'Remove all second factors, passkeys and recovery codes. All sessions end, and the owner is told.',
+    level: 'super',
+    input: byAccount,
+    output: nothing,
+    async run(scope, input) {
+      const account = await requireAccountById(scope, input.account);
+      await resetFactors(scope, account);
+      await endSessions(scope, { accountId: account.id }, 'revoked');
+    },
+  }),
+
+  revokePersonalTokens: operation({
+    method: 'DELETE',
+    path: '/accounts/{account}/personal-tokens',
+    summary: "Revoke all the account's personal access tokens.",
+    level: 'super',
+    input: byAccount,
+    output: z.strictObject({ revoked: z.int() }),
+    async run(scope, input) {
+      const { id } = await requireAccountById(scope, input.account);
+      return { revoked: await revokePersonalTokens(scope, id) };
+    },
+  }),
+};

@@ -1,0 +1,26 @@
+import type { AnyOperation } from '../operation.ts';
+import { accountOperations } from './accounts.ts';
+import { clientOperations } from './clients.ts';
+import { credentialOperations } from './credentials.ts';
+import { deliveryOperations } from './deliveries.ts';
+import { insightOperations } from './insight.ts';
+import { invitationOperations } from './invitations.ts';
+import { memberOperations } from './members.ts';
+import { roleOperations } from './roles.ts';
+import { sessionOperations } from './sessions.ts';
+import { tenantOperations } from './tenants.ts';
+
+export const OPERATIONS = {
+  ...accountOperations,
+  ...credentialOperations,
+  ...tenantOperations,
+  ...memberOperations,
+  ...invitationOperations,
+  ...roleOperations,
+  ...clientOperations,
+  ...sessionOperations,
+  ...insightOperations,
+  ...deliveryOperations,
+};
+
+export const OPERATION_LIST = Object.entries(OPERATIONS) as [id: string, operation: AnyOperation][];

@@ -1,0 +1,148 @@
+import { z } from 'zod';
+import {
+  addMembership,
+  listAssignments,
+  listMemberships,
+  membersOf,
+  removeMembership,
+  setRoles,
+} from '../../access/memberships.ts';
+import { requireRoles } from '../../access/roles.ts';
+import { requireTenant } from '../../access/tenants.ts';
+import { searchAccounts } from '../../accounts/search.ts';
+import { lockAccount, requireAccountById, type Account } from '../../accounts/store.ts';
+import { Missing } from '../../platform/errors.ts';
+import { isUuid, labelSchema } from '../../platform/fields.ts';
+import type { Scope } from '../../platform/scope.ts';
+import { grantableRoles, type Authority } from '../authority.ts';
+import { Forbidden, operation } from '../operation.ts';
+import { pageSchema, searchSchema, toPage } from '../paging.ts';
+import { byAccount } from './credentials.ts';
+import { author, nothing } from './shapes.ts';
+import { byTenant } from './tenants.ts';
+
+/** All that a tenant's admin learns of a member: nothing of their other tenants, factors or sessions. */
+const memberShape = z
+  .strictObject({
+    account: z.uuid(),
+    email: z.string(),
+    name: z.string().nullable(),
+    roles: z.array(z.string()),
+    created_by: author,
+  })
+  .meta({ id: 'Member' });
+
+type Member = z.output<typeof memberShape>;
+
+const byMember = byTenant.extend(byAccount.shape);
+
+async function asMembers(scope: Scope, tenant: string, accounts: Account[]): Promise<Member[]> {
+  const ids = accounts.map(({ id }) => id);
+  const [memberships, assignments] = [await listMemberships(scope, ids), await listAssignments(scope, ids)];
+  return accounts.flatMap(({ id, email, name }) => {
+    const isHere = (row: { accountId: string; tenant: string | null }): boolean =>
+      row.accountId === id && row.tenant === tenant;
+    const membership = memberships.find(isHere);
+    return membership
+      ? [
+          {
+            account: id,
+            email,
+            name,
+            roles: assignments.filter(isHere).map(({ role }) => role),
+            created_by: membership.createdBy,
+          },
+        ]
+      : [];
+  });
+}
+
+/** Locks the account, so that its roles stay as they were checked. */
+async function findMember(scope: Scope, tenant: string, id: string): Promise<Member | undefined> {
+  await requireTenant(scope, tenant);
+  const account = isUuid(id) ? await lockAccount(scope, id) : undefined;
+  return account && (await asMembers(scope, tenant, [account]))[0];
+}
+
+// Alike for a stranger and for nobody, so that a tenant's admin cannot probe for accounts.
+function noSuchMember(): Missing {
+  return new Missing('This tenant has no such member.');
+}
+
+/** Taking a role away needs the same right as giving it, so that nobody demotes those above them. */
+export async function requireGrantable(
+  scope: Scope,
+  authority: Authority,
+  tenant: string,
+  roles: string[],
+): Promise<void> {
+  if (authority.isSuper) return;
+  const grantable = (await grantableRoles(scope, authority, tenant)).map(({ name }) => name);
+  const beyond = roles.find((role) => !grantable.includes(role));
+  if (beyond !== undefined)
+    throw new Forbidden(`You cannot give or take the role "${beyond}": it is more than you hold.`);
+}
+
+export const memberOperations = {
+  listMembers: operation({
+    method: 'GET',
+    path: '/tenants/{tenant}/members',
+    summary: "List a tenant's members with their roles in it.",
+    level: 'tenant',
+    input: searchSchema.extend(byTenant.shape),
+    output: pageSchema(memberShape),
+    async run(scope, { tenant, q, cursor, limit }) {
+      const among = membersOf((await requireTenant(scope, tenant)).id);
+      const members = await asMembers(
+        scope,
+        tenant,
+        await searchAccounts(scope, { text: q, after: cursor, among }, limit + 1),
+      );
+      return toPage(
+        members,
+        limit,
+        ({ email }) => email,
+        (member) => member,
+      );
+    },
+  }),
+
+  setMember: operation({
+    method: 'PUT',
+    path: '/tenants/{tenant}/members/{account}',
+    summary:
+      "Set a member's roles in the tenant. A super admin can add a member this way; a tenant's admin invites.",
+    level: 'tenant',
+    input: byMember.extend({ roles: z.array(labelSchema) }),
+    output: memberShape,
+    async run(scope, { tenant, account: id, roles }, authority) {
+      const before = await findMember(scope, tenant, id);
+      if (!before && !authority.isSuper) throw noSuchMember();
+      const account = await requireAccountById(scope, id);
+      await requireGrantable(scope, authority, tenant, [
+        ...new Set(roles).symmetricDifference(new Set(before?.roles)),
+      ]);
+      await requireRoles(scope, roles);
+      await addMembership(scope, account.id, tenant, 'operator');
+      await setRoles(scope, account.id, tenant, roles);
+      const [member] = await asMembers(scope, tenant, [account]);
+      if (!member) throw noSuchMember();
+      return member;
+    },
+  }),
+
+  removeMember: operation({
+    method: 'DELETE',
+    path: '/tenants/{tenant}/members/{account}',
+    summary: 'Take a member out of the tenant. Their tokens for it stop working.',
+    level: 'tenant',
+    input: byMember,
+    output: nothing,
+    async run(scope, { tenant, account }, authority) {
+      const member = await findMember(scope, tenant, account);
+      if (!member) throw noSuchMember();
+      await requireGrantable(scope, authority, tenant, member.roles);
+      await removeMembership(scope, member.account, tenant);
+    },
+  }),
+};
