@@ -1,20 +1,43 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { delimiter, resolve } from 'node:path';
 
-/** Programs that some suites need, with their Debian package. */
+export const APACHE_MODULES = '/usr/lib/apache2/modules';
+const PYTHON_PACKAGES = '/usr/lib/python3/dist-packages';
+
+/** Programs that some suites need: names on PATH or whole paths, the files that they need, and their Debian packages. */
 const PROGRAMS = {
   chromium: {
     names: ['chromium', 'chromium-browser', 'google-chrome'],
-    debian: 'chromium',
+    debian: ['chromium'],
     suites: 'browser',
   },
-  redis: { names: ['redis-server'], debian: 'redis-server', suites: 'Redis' },
+  redis: { names: ['redis-server'], debian: ['redis-server'], suites: 'Redis' },
+  // A plain user's PATH lacks /usr/sbin.
+  nginx: { names: ['nginx', '/usr/sbin/nginx'], debian: ['nginx-light'], suites: 'nginx' },
+  apache: {
+    names: ['/usr/sbin/apache2'],
+    needs: [`${APACHE_MODULES}/mod_auth_openidc.so`],
+    debian: ['apache2-bin', 'libapache2-mod-auth-openidc'],
+    suites: 'Apache',
+  },
+  // Another Python on PATH would not see Debian's packages.
+  python: {
+    names: ['/usr/bin/python3'],
+    needs: [`${PYTHON_PACKAGES}/authlib`, `${PYTHON_PACKAGES}/requests`],
+    debian: ['python3-authlib', 'python3-requests'],
+    suites: 'Authlib',
+  },
 };
 
 function onPath(names) {
   const folders = process.env.PATH.split(delimiter);
-  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+  return names.flatMap((name) => folders.map((folder) => resolve(folder, name))).find(existsSync);
+}
+
+/** The first thing that this program lacks, if any. */
+function lackOf({ names, needs = [] }) {
+  return onPath(names) ? needs.find((file) => !existsSync(file)) : names[0];
 }
 
 function install(packages) {
@@ -30,13 +53,18 @@ function install(packages) {
 
 /** The path of each program, installed if need be, and a line for each that is missing. */
 export function findPrograms() {
-  const missing = () => Object.values(PROGRAMS).filter(({ names }) => !onPath(names));
-  install(missing().map(({ debian }) => debian));
+  const missing = () => Object.values(PROGRAMS).filter(lackOf);
+  install(missing().flatMap(({ debian }) => debian));
   return {
-    paths: Object.fromEntries(Object.entries(PROGRAMS).map(([key, { names }]) => [key, onPath(names)])),
+    paths: Object.fromEntries(
+      Object.entries(PROGRAMS).map(([key, program]) => [
+        key,
+        lackOf(program) ? undefined : onPath(program.names),
+      ]),
+    ),
     skipped: missing().map(
-      ({ names, debian, suites }) =>
-        `Skipped the ${suites} suites: no ${names[0]} on PATH. On Debian: apt-get install ${debian}`,
+      (program) =>
+        `Skipped the ${program.suites} suites: ${lackOf(program)} was not found. On Debian: apt-get install ${program.debian.join(' ')}`,
     ),
   };
 }

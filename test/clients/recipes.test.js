@@ -1,0 +1,26 @@
+import { expect, test } from 'vitest';
+import { useStore } from '../seeding/support.js';
+import { RECIPES, ROLES, recipe } from './recipes.js';
+
+const store = useStore();
+const names = Object.keys(RECIPES);
+
+test('the recipes marked as run are those that a test here runs', () => {
+  const marked = (mark) => names.filter((name) => RECIPES[name].includes(mark));
+  expect(marked('**Run.**')).toEqual(['Auth.js', 'Apache', 'nginx']);
+  expect(marked('**Not run.**')).toEqual([
+    'WordPress',
+    'Flarum',
+    'Laravel',
+    'Discourse',
+    'Grafana',
+    'Gitea',
+    'Nextcloud',
+  ]);
+});
+
+test('every seed entry seeds without a mistake, as it is printed', async () => {
+  const files = Object.fromEntries(names.map((name) => [`${name}.yaml`, recipe(name).block('yaml')]));
+  await store.seedFiles({ 'roles.yaml': ROLES, ...files });
+  expect(await store.sql('SELECT count(*)::int FROM clients')).toEqual([{ count: names.length }]);
+});

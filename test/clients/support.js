@@ -1,0 +1,98 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { afterAll, beforeAll, vi } from 'vitest';
+import { listen } from '../../src/platform/ports.ts';
+import { Browser } from '../support/browser.js';
+import { scratchFolder } from '../support/store.js';
+
+export const HOST = '127.0.0.1';
+
+/** Serves HTTP for a whole test file, and resolves to the origin. Await it at the top level. */
+export async function serveForFile(handler) {
+  const server = createServer(handler);
+  await listen(server, 0, HOST);
+  afterAll(() => {
+    server.closeAllConnections();
+    return once(server.close(), 'close');
+  });
+  return `http://${HOST}:${server.address().port}`;
+}
+
+/** The app behind a proxy. It answers with the request that reached it. */
+export function echoForFile() {
+  return serveForFile(async (request, response) => {
+    const { method, url, headers } = request;
+    response.end(JSON.stringify({ method, url, headers, body: await text(request) }));
+  });
+}
+
+export function echoOf(page) {
+  if (page.status !== 200)
+    throw new Error(`the app was not reached (${page.status}): ${page.location ?? page.html}`);
+  return JSON.parse(page.html);
+}
+
+function isListening(port) {
+  const socket = connect(port, HOST);
+  return once(socket, 'connect')
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy());
+}
+
+/**
+ * Runs a web server in the foreground for the tests of this file. `configure` gets a new folder and returns the
+ * configuration, which must log to `error.log` there; `flags` gets that folder and the configuration's file.
+ */
+export function useDaemon(program, { port, configure, flags }) {
+  let child, closed;
+  beforeAll(async () => {
+    const folder = scratchFolder();
+    const [file, log] = [join(folder, 'server.conf'), join(folder, 'error.log')];
+    writeFileSync(file, configure(folder));
+    // No environment, so that no http_proxy takes its requests elsewhere.
+    child = spawn(program, flags(folder, file), { env: {}, stdio: ['ignore', 'ignore', 'pipe'] });
+    closed = once(child, 'close');
+    const printed = text(child.stderr);
+    await vi.waitUntil(() => child.exitCode !== null || isListening(port), { timeout: 30_000, interval: 50 });
+    if (child.exitCode !== null)
+      throw new Error(
+        `${program} did not start: ${await printed}${existsSync(log) ? readFileSync(log) : ''}`,
+      );
+  });
+  afterAll(async () => {
+    child?.kill('SIGTERM');
+    await closed;
+  });
+}
+
+/** One person's browser, with one cookie jar, at Gatehouse and at an app on `origin` that listens at `url`. */
+export function visitorOf(server, origin, url = origin) {
+  const [gatehouse, app] = [new Browser(server), new Browser({ issuer: origin, url })];
+  app.jar = gatehouse.jar;
+
+  /** Follows redirects between the two, to the page that the person sees. */
+  async function follow(start) {
+    let page = await start;
+    for (let hops = 0; page.location; hops += 1) {
+      if (hops === 10) throw new Error('too many redirects');
+      page = await (page.location.origin === origin ? app : gatehouse).open(page.location);
+    }
+    return page;
+  }
+
+  return {
+    app,
+    follow,
+    open: (path, options) => follow(app.open(path, options)),
+    enterPassword: (form, { email, password }) => follow(form.submit({ email, password })),
+    signOutAtGatehouse: async () => (await gatehouse.open('/oauth/logout')).click('Sign out'),
+  };
+}
