@@ -1,14 +1,14 @@
 import type Koa from 'koa';
+import { hasPermission } from '../sdk/src/index.ts';
 import { exampleApp } from './shared/app.ts';
 import { html } from './shared/html.ts';
 import type { Link } from './shared/page.ts';
-import { can } from './shared/person.ts';
 import type { Client } from './shared/relying-party.ts';
 
 /** Asks for a permission, and so does not care which role brings it. */
 export function forum(client: Client, links: Link[]): Promise<Koa> {
   return exampleApp(client, { name: 'Forum', hue: 160, links }, (person) => {
-    const rights = can(person, 'forum.moderate')
+    const rights = hasPermission(person, 'forum.moderate')
       ? 'You may lock this thread.'
       : 'You may reply to this thread.';
     return html`<article>

@@ -10,8 +10,3 @@ export interface Person extends IDToken {
   permissions: string[];
   tenant_name?: string;
 }
-
-/** `blog.posts` covers `blog.posts.edit`, and never `blog.postsecret`. */
-export function can(person: Person, permission: string): boolean {
-  return person.permissions.some((held) => `${permission}.`.startsWith(`${held}.`));
-}

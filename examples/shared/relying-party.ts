@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { text } from 'node:stream/consumers';
 import Router from '@koa/router';
 import type { Context } from 'koa';
 import * as oidc from 'openid-client';
-import { logoutTokenReader } from './logout-token.ts';
+import { koaLogout } from '../../sdk/src/index.ts';
 import type { Person } from './person.ts';
 
 /** An app as it is registered with Gatehouse. */
@@ -28,7 +27,6 @@ interface Session {
 }
 
 const SIGN_IN_MS = 3_600_000;
-const LONGEST_NOTICE = 16_384;
 
 function sessionFrom(tokens: oidc.TokenEndpointResponse & oidc.TokenEndpointResponseHelpers): Session {
   return {
@@ -45,7 +43,6 @@ export async function relyingParty(client: Client): Promise<RelyingParty> {
   const config = await oidc.discovery(issuer, client.id, client.secret, undefined, {
     execute: issuer.hostname === 'localhost' ? [oidc.allowInsecureRequests] : [],
   });
-  const readLogoutToken = logoutTokenReader(config.serverMetadata(), client.id);
   const sessions = new Map<string, Session>();
   const router = new Router();
 
@@ -133,13 +130,16 @@ export async function relyingParty(client: Client): Promise<RelyingParty> {
   });
 
   // Gatehouse calls this when a session ends, wherever the person signed out.
-  router.post('/backchannel-logout', async (ctx) => {
-    if (!(ctx.request.length <= LONGEST_NOTICE)) ctx.throw(413);
-    const token = new URLSearchParams(await text(ctx.req)).get('logout_token') ?? '';
-    const sid = await readLogoutToken(token).catch(() => ctx.throw(400, 'The logout token is not valid.'));
-    for (const [id, { person }] of sessions) if (person.sid === sid) sessions.delete(id);
-    ctx.status = 204;
-  });
+  router.post(
+    '/backchannel-logout',
+    koaLogout({
+      issuer: client.issuer,
+      clientId: client.id,
+      onLogout({ sid }) {
+        for (const [id, { person }] of sessions) if (person.sid === sid) sessions.delete(id);
+      },
+    }),
+  );
 
   return {
     router,

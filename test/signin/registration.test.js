@@ -213,7 +213,7 @@ describe('open registration', () => {
     expect(answerOf(await confirm(await begin(email), email))).toHaveProperty('code');
   });
 
-  test('an address gets ten mails a day, from however many sources and in whatever spelling', async () => {
+  test('an address gets ten mails a day and then one an hour, from however many sources and in whatever spelling', async () => {
     const email = newEmail();
     const spellings = Array.from({ length: 12 }, (_, index) => (index % 2 ? email.toUpperCase() : email));
     const pages = await Promise.all(spellings.map((spelling) => begin(spelling)));

@@ -29,7 +29,7 @@ test('the embedded PostgreSQL is pinned, since a data dir opens only with its ow
 /** Builds and packs a copy, which leaves the checkout's dist/ alone. Resolves to the tarball. */
 async function pack() {
   const copy = scratchFolder();
-  const sources = ['package.json', 'tsconfig.json', 'src', 'examples'];
+  const sources = ['package.json', 'tsconfig.json', 'src', 'examples', 'sdk'];
   for (const name of [...sources, ...manifest.files.filter((name) => name !== 'dist')])
     cpSync(packagePath(name), join(copy, name), { recursive: true });
   symlinkSync(packagePath('node_modules'), join(copy, 'node_modules'));

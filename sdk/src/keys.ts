@@ -1,0 +1,61 @@
+import { createRemoteJWKSet, errors, jwtVerify, type JWTPayload, type JWTVerifyGetKey } from 'jose';
+import { AuthError } from './errors.ts';
+
+export interface IssuerOptions {
+  /** Gatehouse's issuer, such as https://id.example.com. */
+  issuer: string;
+  /** Default: RS256 and ES256. */
+  algorithms?: string[];
+  /** Default: 5. */
+  clockToleranceSeconds?: number;
+}
+
+export function issuerOf({ issuer }: IssuerOptions): string {
+  const { protocol, hostname } = new URL(issuer);
+  const isLoopback = /^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+  if (protocol !== 'https:' && !isLoopback)
+    throw new TypeError('The issuer must use https unless it is on loopback.');
+  return issuer.replace(/\/+$/, '');
+}
+
+/** Makes a function that verifies the issuer's tokens of one type for one audience, against its cached keys. */
+export function tokenReader(
+  options: IssuerOptions,
+  typ: string,
+  audience: string,
+): (token: string) => Promise<JWTPayload> {
+  // Without one, jose would take a token for any audience.
+  if (!audience) throw new TypeError('An audience or a client id is required.');
+  const issuer = issuerOf(options);
+  const remote = createRemoteJWKSet(new URL(`${issuer}/oauth/jwks`));
+  const keys: JWTVerifyGetKey = (header, token) =>
+    remote(header, token).catch((cause: unknown) => {
+      if (cause instanceof errors.JWKSNoMatchingKey || cause instanceof errors.JWKSMultipleMatchingKeys)
+        throw cause;
+      // Not the token's fault, so the caller must not throw it away.
+      throw new AuthError('unavailable', "the issuer's keys cannot be fetched", { cause });
+    });
+  const checks = {
+    issuer,
+    audience,
+    typ,
+    algorithms: options.algorithms ?? ['RS256', 'ES256'],
+    clockTolerance: options.clockToleranceSeconds ?? 5,
+    requiredClaims: ['sub', 'iat', 'exp', 'jti'],
+  };
+
+  return async (token) => {
+    try {
+      return (await jwtVerify(token, keys, checks)).payload;
+    } catch (cause) {
+      if (cause instanceof AuthError) throw cause;
+      if (cause instanceof errors.JWTExpired)
+        throw new AuthError('expired', 'the token has expired', { cause });
+      const what =
+        cause instanceof errors.JWTClaimValidationFailed
+          ? `has the wrong ${cause.claim}`
+          : 'is no JWT that the issuer signed';
+      throw new AuthError('invalid', `the token ${what}`, { cause });
+    }
+  };
+}
