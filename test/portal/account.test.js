@@ -178,7 +178,7 @@ describe('the email address', () => {
     expect((await rowOf(person)).email).toBe(person.email);
 
     expect(noticeOn(await page.submit({ code }))).toBe('Your email address is changed.');
-    expect((await page.submit({ code })).alert).toBe(WRONG_CODE);
+    expect((await person.post('/account/email/confirm', { code })).alert).toBe(WRONG_CODE);
     expect((await server.mail.next(person.email)).text).toContain(`is now ${email}.`);
     expect((await visit(server, person)).landing.alert).toBe(
       'The email address or the password is not right.',
@@ -377,7 +377,7 @@ test('revoking an app kills its tokens on every device, tells it, and withdraws 
   }
   expect((await blog.userinfo(other.access_token)).status).toBe(200);
   expect((await planner.authorize(person.browser)).heading).toBe('Allow Planner to use your account?');
-  expect((await page.submit({ id: 'planner' })).alert).toBe(OUT_OF_DATE);
+  expect((await person.post('/account/apps/revoke', { id: 'planner' })).alert).toBe(OUT_OF_DATE);
 });
 
 describe('activity and data', () => {

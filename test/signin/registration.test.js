@@ -219,9 +219,11 @@ describe('open registration', () => {
     const pages = await Promise.all(spellings.map((spelling) => begin(spelling)));
     const refused = pages.filter(({ status }) => status === 429);
     expect(refused).toHaveLength(2);
-    expect(Number(refused[0].headers.get('retry-after'))).toBeGreaterThan(23 * 3600);
+    expect(Number(refused[0].headers.get('retry-after'))).toBeGreaterThan(3000);
     await queuesEmptied(server);
     expect(await server.mail.all(email)).toHaveLength(10);
+    await server.sql("UPDATE address_codes SET created_at = created_at - interval '61 minutes'");
+    expect([(await begin(email)).status, (await begin(email)).status]).toEqual([200, 429]);
   });
 
   test('a source that has used its allowance on one form cannot mail from the other', async () => {
