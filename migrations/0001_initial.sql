@@ -45,6 +45,9 @@ CREATE TABLE accounts (
   email text NOT NULL,
   -- Its id in the system that it came from, by which older apps still know it.
   imported_id text,
+  -- The name of that system and the address it had there, by which a repeated import knows it.
+  imported_from text,
+  imported_as text,
   -- The address under which a seed knows it, which its owner may have changed since.
   seeded_as text,
   email_verified boolean NOT NULL DEFAULT false,
@@ -67,6 +70,7 @@ CREATE TABLE accounts (
   UNIQUE (realm_id, id)
 );
 CREATE UNIQUE INDEX accounts_imported_id ON accounts (realm_id, imported_id) WHERE imported_id IS NOT NULL;
+CREATE UNIQUE INDEX accounts_imported_as ON accounts (realm_id, imported_as) WHERE imported_as IS NOT NULL;
 CREATE UNIQUE INDEX accounts_seeded_as ON accounts (realm_id, seeded_as) WHERE seeded_as IS NOT NULL;
 CREATE UNIQUE INDEX accounts_username ON accounts (realm_id, lower(username)) WHERE username IS NOT NULL;
 

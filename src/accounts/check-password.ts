@@ -46,7 +46,7 @@ export async function checkPassword(scope: Scope, attempt: PasswordAttempt): Pro
   const waitAtEnd = await secondsToWait(scope, allowances);
   if (waitAtEnd > 0) return refuse(waitAtEnd);
 
-  if (needsRehash(account.passwordHash)) {
+  if (needsRehash(account.passwordHash, attempt.password)) {
     await upgradePasswordHash(scope, account.id, account.passwordHash, await hashPassword(attempt.password));
   }
   return { outcome: 'right', accountId: account.id, credentialsVersion: account.credentialsVersion };

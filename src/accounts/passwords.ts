@@ -1,11 +1,10 @@
 import argon2 from 'argon2';
 import { randomToken } from '../platform/secrets.ts';
+import { parseHash } from './hash-formats/index.ts';
 
 // OWASP's minimum for argon2id.
 const PARAMETERS = { type: argon2.argon2id, memoryCost: 19 * 1024, timeCost: 2, parallelism: 1 } as const;
 const COST = `m=${PARAMETERS.memoryCost},t=${PARAMETERS.timeCost},p=${PARAMETERS.parallelism}`;
-const HASH_SHAPE =
-  /^\$argon2(?:id|i)\$v=19\$((?:[mtp]=\d{1,9},?){3})\$[A-Za-z0-9+/]{11,}\$[A-Za-z0-9+/]{22,}$/;
 
 export const LONGEST_PASSWORD = 1024;
 
@@ -20,26 +19,32 @@ function decoyHash(): string {
   return `$argon2id$v=19$${COST}$${noise()}$${noise()}`;
 }
 
-/** Does the same work with and without a hash, so that the time taken does not tell whether an account exists. */
+/** Hashes from elsewhere may be of the bytes as typed. */
+function spellings(typed: string): string[] {
+  return [...new Set([typed.normalize('NFC'), typed])];
+}
+
+/** Does the same work with and without a hash of ours, so that the time taken does not tell whether an account exists. */
 export async function verifyPassword(hash: string | null | undefined, typed: string): Promise<boolean> {
-  // Hashes from elsewhere may be of the bytes as typed.
-  for (const candidate of new Set([typed.normalize('NFC'), typed])) {
-    if (await argon2.verify(hash ?? decoyHash(), candidate)) return true;
-  }
+  const parsed = parseHash(hash ?? decoyHash());
+  if (!parsed) throw new Error('a stored password hash is of no known format');
+  for (const spelling of spellings(typed)) if (await parsed.verify(spelling)) return true;
   return false;
 }
 
-export function needsRehash(hash: string): boolean {
-  return !hash.startsWith('$argon2id$') || argon2.needsRehash(hash, PARAMETERS);
+/**
+ * Whether to replace the hash that `typed` has matched. Not when the hash ignored a part of it, as bcrypt does beyond
+ * 72 bytes: a slip in that part would become the password, and lock its owner out.
+ */
+export function needsRehash(hash: string, typed: string): boolean {
+  if (hash.startsWith('$argon2id$')) return argon2.needsRehash(hash, PARAMETERS);
+  const parsed = parseHash(hash);
+  return !spellings(typed).some((spelling) => parsed?.ignoresPartOf?.(spelling));
 }
 
 /** What keeps a hash from elsewhere from being used, if anything. */
 export function passwordHashProblem(hash: string): string | undefined {
-  const costs = new URLSearchParams(HASH_SHAPE.exec(hash)?.[1]?.replaceAll(',', '&'));
-  const [memory = 0, time = 0, lanes = 0] = ['m', 't', 'p'].map((name) => Number(costs.get(name)));
-  if (!time || !lanes || memory < 8 * lanes)
-    return 'must be an argon2 hash, such as $argon2id$v=19$m=19456,t=2,p=1$…';
-  return memory > 256 * 1024 || time > 16 || lanes > 16
-    ? 'costs too much to verify (over m=262144, t=16 or p=16)'
-    : undefined;
+  const parsed = parseHash(hash);
+  if (!parsed) return 'must be a whole argon2, bcrypt, phpass or PBKDF2 hash';
+  return parsed.exceeds && `costs too much to verify (over ${parsed.exceeds})`;
 }

@@ -42,6 +42,7 @@ export const EVENT_TYPES = [
   'account.disabled',
   'account.enabled',
   'account.roles_changed',
+  'import.completed',
   'membership.added',
   'membership.removed',
   'role.created',

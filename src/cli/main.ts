@@ -8,6 +8,7 @@ import { addAuditCommand } from './audit.ts';
 import { addClientCommand } from './client.ts';
 import { addDeliveryCommand } from './delivery.ts';
 import { addDemoCommand } from './demo.ts';
+import { addImportCommand } from './import.ts';
 import { addInvitationCommand } from './invitation.ts';
 import { addKeyCommand } from './key.ts';
 import { addMigrateCommand } from './migrate.ts';
@@ -31,6 +32,7 @@ const COMMANDS = [
   addServeCommand,
   addDemoCommand,
   addSeedCommand,
+  addImportCommand,
   addClientCommand,
   addAccountCommand,
   addInvitationCommand,

@@ -44,9 +44,13 @@ export async function matchTotp(secret: string, typed: string): Promise<number |
   return result.valid && 'timeStep' in result ? result.timeStep : undefined;
 }
 
+export function sealTotpSecret({ vault }: Scope, accountId: string, secret: string): Buffer {
+  return vault.seal(`totp ${accountId}`, secret);
+}
+
 /** `usedStep` is that of the code which proved the enrolment, so that it cannot be used again. */
 export function enrolTotp(scope: Scope, accountId: string, secret: string, usedStep = 0): Promise<boolean> {
-  const sealedSecret = scope.vault.seal(`totp ${accountId}`, secret);
+  const sealedSecret = sealTotpSecret(scope, accountId, secret);
   return insertFactor(scope, accountId, { kind: 'totp', sealedSecret, lastStep: usedStep });
 }
 

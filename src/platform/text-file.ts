@@ -1,6 +1,7 @@
 import { Refusal } from './errors.ts';
 
-function detectEncoding(bytes: Uint8Array): string {
+/** By the first two bytes. */
+export function detectEncoding(bytes: Uint8Array): string {
   const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';

@@ -1,4 +1,11 @@
-import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes } from 'node:crypto';
+import {
+  createCipheriv,
+  createDecipheriv,
+  createHmac,
+  createSecretKey,
+  hkdfSync,
+  randomBytes,
+} from 'node:crypto';
 import { Refusal } from './errors.ts';
 import { sql, type Database } from './postgres/database.ts';
 
@@ -18,7 +25,7 @@ const DATA_KEY = 'data key';
 
 function vaultFrom(material: string): Vault {
   const derive = (use: string): Buffer => Buffer.from(hkdfSync('sha256', material, 'gatehouse', use, 32));
-  const [sealKey, macKey] = [derive('seal'), derive('mac')];
+  const [sealKey, macKey] = [createSecretKey(derive('seal')), derive('mac')];
   return {
     seal(context, text) {
       const iv = randomBytes(IV_END - FORMAT.length);

@@ -57,10 +57,7 @@ const HASH = `$argon2id$v=19$m=19456,t=2,p=1$${'A'.repeat(22)}$${'A'.repeat(43)}
 test.each([
   [{ password: PASSWORD, password_hash: HASH }, 'password_hash cannot stand beside password. Keep one.'],
   [{ password: `${PASSWORD}\n` }, 'password must be one line, or nobody could type it.'],
-  [
-    { password_hash: 'plain text' },
-    'password_hash must be an argon2 hash, such as $argon2id$v=19$m=19456,t=2,p=1$….',
-  ],
+  [{ password_hash: 'plain text' }, 'password_hash must be a whole argon2, bcrypt, phpass or PBKDF2 hash.'],
   [
     { totp_secret: 'ABC1' },
     'totp_secret must be 10 to 64 bytes in Base32 (the letters A to Z and the digits 2 to 7).',
