@@ -107,6 +107,7 @@ test.each([
   ],
   ['[\n{"email": "a@example.com"},\n{"id": NaN,\n"email": "b@example.com"}]', `users:3: ${NOT_JSON}`],
   [JSON.stringify(OBJECTS).slice(0, -1), 'users: this file ends in the middle of its JSON. Export it again'],
+  [`// users\n${JSON.stringify(OBJECTS)}`, `users:1: ${NOT_JSON}`],
   [gzipSync(CSV), 'users: this file is compressed. Unpack it with gunzip'],
   [
     Buffer.from('PK\x03\x04'),
