@@ -6,6 +6,7 @@ import ts from 'typescript-eslint';
 // A folder may import only from the folders after it (docs/architecture.md).
 const LAYERS = [
   'cli',
+  'doctor',
   'server',
   'oidc',
   'admin',

@@ -5,6 +5,8 @@ import { transaction, type Scope } from '../platform/scope.ts';
 /** Held realm-wide, it makes a super admin of that realm. Held in a tenant, it counts as the next one. */
 export const SUPER_ADMIN = 'gatehouse.admin';
 export const TENANT_ADMIN = 'gatehouse.tenant';
+/** Any of them makes its holder the admin of a tenant. */
+export const ADMIN_PERMISSIONS = ['gatehouse', SUPER_ADMIN, TENANT_ADMIN];
 
 export async function hasSuperAdmin({ db, realm }: Scope): Promise<boolean> {
   const found = await db.first(sql`

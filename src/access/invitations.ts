@@ -8,6 +8,7 @@ import { translator } from '../platform/messages/translate.ts';
 import { deleteBatch, seconds, sql, type Database, type Sql } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 import { digest, randomToken } from '../platform/secrets.ts';
+import { ADMIN_PERMISSIONS } from './admins.ts';
 import { addMembership, changeRoles } from './memberships.ts';
 import { requireRoles } from './roles.ts';
 import { requireTenant } from './tenants.ts';
@@ -30,14 +31,24 @@ export interface InvitationInput {
   roles: string[];
   clientId?: string;
   locale?: string;
+  /** The account of a tenant's admin. */
+  invitedBy?: string;
 }
+
+const INVITER_STILL_MAY = sql`(
+  SELECT array_agg(r.id) @> i.role_ids AND bool_or(r.permissions && ${ADMIN_PERMISSIONS}::text[])
+  FROM memberships m JOIN accounts a ON a.id = m.account_id AND a.disabled_by IS NULL
+    JOIN role_assignments held ON held.account_id = a.id AND coalesce(held.tenant_id, m.tenant_id) = m.tenant_id
+    JOIN roles r ON r.id = held.role_id
+  WHERE m.account_id = i.invited_by AND m.tenant_id = i.tenant_id)`;
 
 function selectLive({ realm }: Scope, condition: Sql): Sql {
   return sql`
     SELECT i.id, i.email, t.slug AS tenant, t.name AS tenant_name, i.client_id, i.expires_at,
       ARRAY (SELECT name FROM roles WHERE id = ANY (i.role_ids) ORDER BY name) AS roles
     FROM invitations i LEFT JOIN tenants t ON t.id = i.tenant_id
-    WHERE i.realm_id = ${realm.id} AND i.expires_at > now() AND ${condition} ORDER BY i.created_at`;
+    WHERE i.realm_id = ${realm.id} AND i.expires_at > now() AND ${condition}
+      AND (i.invited_by IS NULL OR ${INVITER_STILL_MAY}) ORDER BY i.created_at`;
 }
 
 export function listInvitations(scope: Scope): Promise<Invitation[]> {
@@ -52,6 +63,9 @@ export function findInvitation(scope: Scope, token: string): Promise<Invitation 
 export function invite(scope: Scope, input: InvitationInput): Promise<Invitation> {
   return transaction(scope, async (tx) => {
     if (!canSendMail(tx.settings)) throw new Refusal('An invitation goes by mail. Set SMTP_URL.');
+    // Whoever the address is, or a tenant's admin could find out who has an account.
+    if (input.invitedBy && tx.realm.config.registration.mode === 'off')
+      throw new Refusal('Registration is off, so only a super admin can invite.');
     const [account] = await findAccountsByEmail(tx, [input.email]);
     if (!account && tx.realm.config.registration.mode === 'off') {
       throw new Refusal(
@@ -65,10 +79,11 @@ export function invite(scope: Scope, input: InvitationInput): Promise<Invitation
     const token = randomToken();
     const lifetime = tx.settings.GATEHOUSE_INVITATION_TTL;
     await tx.db.query(sql`
-      INSERT INTO invitations (realm_id, email, token_digest, tenant_id, role_ids, client_id, expires_at)
-      VALUES (${tx.realm.id}, ${input.email}, ${digest(token)}, ${tenant?.id}, ${roleIds}, ${input.clientId}, now() + ${seconds(lifetime)})
+      INSERT INTO invitations (realm_id, email, token_digest, tenant_id, role_ids, client_id, invited_by, expires_at)
+      VALUES (${tx.realm.id}, ${input.email}, ${digest(token)}, ${tenant?.id}, ${roleIds}, ${input.clientId}, ${input.invitedBy},
+        now() + ${seconds(lifetime)})
       ON CONFLICT (realm_id, email, tenant_id) DO UPDATE SET token_digest = excluded.token_digest, role_ids = excluded.role_ids,
-        client_id = excluded.client_id, created_at = now(), expires_at = excluded.expires_at`);
+        client_id = excluded.client_id, invited_by = excluded.invited_by, created_at = now(), expires_at = excluded.expires_at`);
 
     const t = translator(input.locale, account?.locale);
     const place = tenant?.name ?? tx.realm.name;

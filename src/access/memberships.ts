@@ -118,3 +118,14 @@ export async function setRoles(
   if (add.length + remove.length > 0)
     await changeRoles(scope, accountId, { tenant, add, remove }, 'operator');
 }
+
+export async function sharesPhoneInTenant(
+  { db, realm }: Scope,
+  account: { id: string; phone: string | null },
+  id: number,
+): Promise<boolean> {
+  const other = await db.first(sql`
+    SELECT 1 FROM accounts WHERE realm_id = ${realm.id} AND phone = ${account.phone} AND phone_confirmed
+      AND id <> ${account.id} AND id IN (${membersOf(id)})`);
+  return other !== undefined;
+}

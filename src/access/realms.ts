@@ -1,9 +1,18 @@
 import { z } from 'zod';
+import { searchAccounts } from '../accounts/search.ts';
 import { changedFields } from '../audit/changes.ts';
 import { audit } from '../audit/events.ts';
+import { maintainKeys } from '../keys/rotation.ts';
 import { brandingSchema } from '../platform/branding.ts';
-import { saveRealmConfig, type RealmConfig } from '../platform/realms.ts';
-import { transaction, type Scope } from '../platform/scope.ts';
+import { Refusal } from '../platform/errors.ts';
+import {
+  DEFAULT_REALM,
+  deleteRealm,
+  insertRealm,
+  saveRealmConfig,
+  type RealmConfig,
+} from '../platform/realms.ts';
+import { scopeFor, transaction, type Scope } from '../platform/scope.ts';
 import { domainSchema } from './schema.ts';
 
 const registrationSchema = z
@@ -27,5 +36,29 @@ export function updateRealm(scope: Scope, stated: Partial<RealmConfig>): Promise
     const config = { ...tx.realm.config, ...stated };
     await saveRealmConfig(tx, tx.realm.id, config);
     await audit(tx, { type: 'realm.updated', details: { changes: changedFields(tx.realm.config, config) } });
+  });
+}
+
+/** Resolves to a scope on the new realm. */
+export async function createRealm(scope: Scope, slug: string): Promise<Scope> {
+  const realm = await transaction(scope, async (tx) => {
+    const created = await insertRealm(tx, slug);
+    if (!created) throw new Refusal(`The realm "${slug}" exists already.`);
+    await audit({ ...tx, realm: created }, { type: 'realm.created' });
+    await maintainKeys({ ...tx, realm: created });
+    return created;
+  });
+  return { ...scope, realm };
+}
+
+export function removeRealm(scope: Scope): Promise<void> {
+  return transaction(scope, async (tx) => {
+    const { id, slug } = tx.realm;
+    if (slug === DEFAULT_REALM) throw new Refusal('The default realm cannot be removed.');
+    if ((await searchAccounts(tx, {}, 1)).length > 0)
+      throw new Refusal(`The realm "${slug}" still has accounts.`);
+    await deleteRealm(tx, id);
+    // Its own log can no longer be asked for.
+    await audit(await scopeFor(tx, tx.origin), { type: 'realm.removed', details: { realm: slug } });
   });
 }

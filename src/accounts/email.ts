@@ -26,3 +26,8 @@ export function displayEmail(email: string): string {
   const [local, domain = ''] = email.split('@');
   return `${local}@${domainToUnicode(domain) || domain}`;
 }
+
+/** Addresses that differ by a +tag mostly share a mailbox. */
+export function mailboxOf(email: string): string {
+  return email.replace(/\+.*@/, '@');
+}

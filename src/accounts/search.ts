@@ -15,7 +15,7 @@ function matching(typed: string): Sql {
 export function searchAccounts(
   { db, realm }: Scope,
   filter: { text?: string; after?: string; among?: Sql },
-  limit: number,
+  limit: number | null,
 ): Promise<Account[]> {
   return db.query(sql`
     SELECT ${ACCOUNT_COLUMNS} FROM accounts WHERE realm_id = ${realm.id}

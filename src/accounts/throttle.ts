@@ -1,6 +1,7 @@
 import { networkOf } from '../platform/addresses.ts';
 import { DAY, MINUTE } from '../platform/duration.ts';
 import type { Origin, Scope } from '../platform/scope.ts';
+import { mailboxOf } from './email.ts';
 
 const WINDOW_SECONDS = 15 * MINUTE;
 const MAIL_SHARE_OF_A_SOURCE = 5;
@@ -70,16 +71,15 @@ export function chargeMailRequest(scope: Scope): Promise<number> {
 
 /**
  * One source gets only part of the mail that an address may be sent in a day, so that a stranger cannot use it up
- * and keep the owner out. Addresses that differ by a +tag share a mailbox. Resolves to the seconds to wait, or to 0.
+ * and keep the owner out. Resolves to the seconds to wait, or to 0.
  */
 export async function chargeMailShare(
   { counters, origin, realm }: Scope,
   kind: 'code' | 'reset',
   email: string,
 ): Promise<number> {
-  const mailbox = email.replace(/\+.*@/, '@');
   const { count, secondsLeft } = await counters.add(
-    `mail share ${kind} ${realm.id} ${sourceOf(origin)} ${mailbox}`,
+    `mail share ${kind} ${realm.id} ${sourceOf(origin)} ${mailboxOf(email)}`,
     DAY,
   );
   return count > MAIL_SHARE_OF_A_SOURCE ? Math.max(1, secondsLeft) : 0;

@@ -5,14 +5,15 @@ import { covers, sharedPermissions } from '../access/permissions.ts';
 import { listRoles, type Role } from '../access/roles.ts';
 import type { Subject } from '../access/subject.ts';
 import { CLIENT_DEFAULTS } from '../clients/schema.ts';
-import { listClients } from '../clients/store.ts';
 import type { Scope } from '../platform/scope.ts';
 
 /** What a caller may administer, in the realm of the scope. */
 export interface Authority {
   isSuper: boolean;
-  /** The tenants that they administer, by slug, with what they hold there. */
-  tenants: Map<string, { roles: string[]; permissions: string[] }>;
+  /** The tenants that they administer, by slug, with the roles that they hold there. */
+  tenants: Map<string, string[]>;
+  /** Only a tenant's admin has one here. */
+  accountId?: string;
 }
 
 /** The command line's, and a service's with the scope. */
@@ -44,32 +45,23 @@ export function authorityOf(
     });
     if (decision.outcome !== 'allow') return { roles: [], permissions: [] };
     const { roles, permissions } = decision.claims;
-    return limit ? { roles: [], permissions: sharedPermissions(limit, permissions) } : { roles, permissions };
+    return { roles, permissions: limit ? sharedPermissions(limit, permissions) : permissions };
   }
   if (covers(heldIn(null).permissions, SUPER_ADMIN)) return fullAuthority();
   const tenants = subject.memberships
     .map(({ id, slug }) => [slug, heldIn(id)] as const)
-    .filter(([, { permissions }]) => covers(permissions, TENANT_ADMIN) || covers(permissions, SUPER_ADMIN));
-  return tenants.length > 0 ? { isSuper: false, tenants: new Map(tenants) } : undefined;
+    .filter(([, { permissions }]) => covers(permissions, TENANT_ADMIN) || covers(permissions, SUPER_ADMIN))
+    .map(([slug, { roles }]) => [slug, roles] as const);
+  return tenants.length > 0
+    ? { isSuper: false, tenants: new Map(tenants), accountId: subject.id }
+    : undefined;
 }
 
-/**
- * Nobody grants more than they hold. That is a role of their own, or one whose permissions are all theirs. A role
- * that apps go by the name of, as one without permissions must be, is worth more than its permissions say.
- */
-export async function grantableRoles(scope: Scope, authority: Authority, tenant: string): Promise<Role[]> {
-  const roles = await listRoles(scope);
-  if (authority.isSuper) return roles;
-  const held = authority.tenants.get(tenant) ?? { roles: [], permissions: [] };
-  const named = (await listClients(scope)).flatMap(({ config }) => [
-    ...config.require_roles,
-    ...Object.keys(config.role_map ?? {}),
-  ]);
-  return roles.filter(
-    ({ name, permissions }) =>
-      held.roles.includes(name) ||
-      (permissions.length > 0 &&
-        !named.includes(name) &&
-        permissions.every((one) => covers(held.permissions, one))),
-  );
+/** Nobody grants more than they hold. Apps go by a role's name, so its permissions do not tell what it is worth. */
+export async function grantableRoles(
+  scope: Scope,
+  { isSuper, tenants }: Authority,
+  tenant: string,
+): Promise<Role[]> {
+  return (await listRoles(scope)).filter(({ name }) => isSuper || tenants.get(tenant)?.includes(name));
 }

@@ -19,6 +19,8 @@ export interface Operation<Input = never, Output = unknown> {
   input: z.ZodObject & z.ZodType<Input>;
   output: z.ZodType<Output>;
   status?: 201;
+  /** Runs before the transaction, so that a throttle counts even what then fails. */
+  charge?(scope: Scope, input: Input, authority: Authority): Promise<void>;
   run(scope: Scope, input: Input, authority: Authority): Promise<Output>;
 }
 
@@ -61,6 +63,7 @@ export async function perform<Input, Output>(
   authorize(authority, definition, given.tenant);
   const { value, problems } = validate(definition.input, given);
   if (problems.length > 0) throw new Invalid(problems);
+  await definition.charge?.(scope, value as Input, authority);
   const run = (on: Scope): Promise<Output> => definition.run(on, value as Input, authority);
   try {
     return await (definition.method === 'GET' ? run(scope) : keepingAnAdmin(scope, run));

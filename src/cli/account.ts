@@ -1,45 +1,187 @@
 import type { Command } from 'commander';
-import { requirePasswordChange } from '../accounts/credentials.ts';
-import { profileSchema } from '../accounts/schema.ts';
-import { requireAccount, updateAccount } from '../accounts/store.ts';
+import { requireAccount } from '../accounts/store.ts';
+import { OPERATIONS } from '../admin/operations/index.ts';
 import { setAccountDisabled } from '../sessions/account-status.ts';
-import { parsedBy } from './arguments.ts';
-import { addVerb, print, type JsonOption } from './output.ts';
-import { withStore } from './store.ts';
-import { addSwitchVerbs } from './switches.ts';
+import { asAdmin, orCleared } from './admin.ts';
+import { DEFAULT_LIMIT, collect, limitOption } from './arguments.ts';
+import { addVerb, counted, fieldLines, print, table, type VerbOptions } from './output.ts';
+import { readPassword } from './password-input.ts';
+import { addSwitchVerbs, statusOf } from './switches.ts';
+
+const PROFILE = {
+  name: 'their full name',
+  username: 'a username',
+  phone: 'a phone number that you have checked, with its country code',
+  locale: 'a language, such as de',
+  zoneinfo: 'a time zone, such as Europe/Paris',
+};
+
+interface AccountOptions extends VerbOptions, Partial<Record<keyof typeof PROFILE, string>> {
+  verified?: boolean;
+  requireMfa?: string | true;
+  mustChange?: boolean;
+  password?: boolean;
+  role?: string[];
+  email?: string;
+}
+
+function withProfileOptions(command: Command): Command {
+  for (const [name, description] of Object.entries(PROFILE))
+    command.option(`--${name} <${name}>`, description);
+  return command
+    .option('--verified', 'count the address as proved')
+    .option('--no-verified', 'have them prove the address')
+    .option('--require-mfa [level]', 'demand a second factor: true, strong or false');
+}
+
+function profileIn(options: AccountOptions): Record<string, unknown> {
+  const fields = (Object.keys(PROFILE) as (keyof typeof PROFILE)[]).map(
+    (name) => [name, orCleared(options[name])] as const,
+  );
+  return { ...Object.fromEntries(fields), email_verified: options.verified, require_mfa: options.requireMfa };
+}
+
+async function add(email: string, options: AccountOptions): Promise<void> {
+  const password = options.password ? await readPassword() : undefined;
+  const input = {
+    ...profileIn(options),
+    email,
+    password,
+    roles: options.role,
+    must_change_password: options.mustChange,
+  };
+  const account = await asAdmin(options, ({ call }) => call(OPERATIONS.createAccount, input));
+  print(options, account, [
+    `Added ${account.email}.${password ? '' : ' They choose a password through "Forgot your password?".'}`,
+  ]);
+}
+
+async function list(text: string | undefined, options: VerbOptions & { limit: number }): Promise<void> {
+  const accounts = await asAdmin(options, (admin) =>
+    admin.list(OPERATIONS.listAccounts, { q: text }, options.limit),
+  );
+  print(
+    options,
+    accounts,
+    table(
+      accounts,
+      {
+        EMAIL: (account) => account.email,
+        NAME: (account) => account.name,
+        VERIFIED: (account) => account.email_verified,
+        STATUS: statusOf,
+        'MADE BY': (account) => account.created_by,
+      },
+      'No account matches.',
+    ),
+  );
+}
+
+async function show(email: string, options: VerbOptions): Promise<void> {
+  const account = await asAdmin(options, async ({ call, idOf }) =>
+    call(OPERATIONS.getAccount, { account: await idOf(email) }),
+  );
+  print(options, account, fieldLines(account));
+}
+
+async function update(email: string, options: AccountOptions): Promise<void> {
+  const account = await asAdmin(options, async ({ call, idOf }) =>
+    call(OPERATIONS.updateAccount, {
+      ...profileIn(options),
+      email: options.email,
+      account: await idOf(email),
+    }),
+  );
+  print(options, account, fieldLines(account));
+}
+
+async function setPassword(email: string, options: AccountOptions): Promise<void> {
+  const input = { password: await readPassword(), must_change_password: options.mustChange };
+  await asAdmin(options, async ({ call, idOf }) =>
+    call(OPERATIONS.setPassword, { ...input, account: await idOf(email) }),
+  );
+  print(options, { email, password_changed: true }, [
+    `${email} has a new password, and is signed out everywhere.`,
+  ]);
+}
 
 export function addAccountCommand(program: Command): void {
   const noun = program.command('account').description('Manage accounts.');
+  const mustChange = ['--must-change', 'have them choose another password when they sign in'] as const;
+
+  withProfileOptions(
+    addVerb(noun, 'add <email>', 'Create an account. The password is asked for, or read from a pipe.'),
+  )
+    .option('--role <role>', 'a realm-wide role (repeatable)', collect)
+    .option('--no-password', 'give it no password')
+    .option(...mustChange)
+    .addHelpText(
+      'after',
+      '\nExample:\n  gatehouse account add ada@example.com --name "Ada Example" --verified',
+    )
+    .action(add);
+  addVerb(noun, 'list [text]', 'List accounts, or those with this text in their address, name or username.')
+    .addOption(limitOption('the most to show').default(DEFAULT_LIMIT))
+    .action(list);
+  addVerb(noun, 'show <email>', 'Show an account with its factors, roles and tenants.').action(show);
+  withProfileOptions(addVerb(noun, 'update <email>', 'Change what is stated. An empty value clears a field.'))
+    .option('--email <address>', 'a new address, which is unverified without --verified')
+    .action(update);
+  addVerb(
+    noun,
+    'confirm-phone <email> <phone>',
+    'Set or vouch for their phone number, which tickets then carry.',
+  ).action((email: string, phone: string, options: VerbOptions) => update(email, { ...options, phone }));
+  addVerb(
+    noun,
+    'set-password <email>',
+    'Set a password, from a prompt or a pipe. Sessions and personal tokens end.',
+  )
+    .option(...mustChange)
+    .action(setPassword);
+
+  const simple = [
+    [
+      'require-password-change',
+      OPERATIONS.requirePasswordChange,
+      'Have them choose a new password at their next sign-in.',
+      'must_change_password',
+      (email: string) =>
+        `${email} must choose a new password at the next sign-in. To bring that on: gatehouse session revoke --account ${email}`,
+    ],
+    [
+      'reset-factors',
+      OPERATIONS.resetFactors,
+      'Remove their second factors and passkeys, and end their sessions.',
+      'factors_reset',
+      (email: string) => `${email} has no second factor now, and is signed out everywhere.`,
+    ],
+    [
+      'remove',
+      OPERATIONS.deleteAccount,
+      'Delete an account for good, and tell its apps.',
+      'removed',
+      (email: string) => `Removed ${email}.`,
+    ],
+  ] as const;
+  for (const [verb, operation, description, key, report] of simple) {
+    addVerb(noun, `${verb} <email>`, description).action(async (email: string, options: VerbOptions) => {
+      await asAdmin(options, async ({ call, idOf }) => call(operation, { account: await idOf(email) }));
+      print(options, { email, [key]: true }, [report(email)]);
+    });
+  }
+  addVerb(noun, 'revoke-tokens <email>', 'Revoke their personal access tokens.').action(
+    async (email: string, options: VerbOptions) => {
+      const { revoked } = await asAdmin(options, async ({ call, idOf }) =>
+        call(OPERATIONS.revokePersonalTokens, { account: await idOf(email) }),
+      );
+      print(options, { email, revoked }, [`Revoked ${counted(revoked, 'token')}.`]);
+    },
+  );
   addSwitchVerbs(noun, {
     key: 'email',
     disabling: 'Refuse its sign-ins, end all its sessions and tell their apps.',
     find: requireAccount,
     set: (scope, account, by) => setAccountDisabled(scope, account.id, by),
-  });
-
-  addVerb(
-    noun,
-    'confirm-phone <email>',
-    "Set or vouch for the person's phone number, which tickets then carry.",
-  )
-    .argument('<phone>', 'the number that you have checked', parsedBy(profileSchema.shape.phone))
-    .action(async (email: string, phone: string, options: JsonOption) => {
-      await withStore(async (scope) =>
-        updateAccount(scope, (await requireAccount(scope, email)).id, { phone }, 'operator'),
-      );
-      print(options, { email, phone, phone_confirmed: true }, [
-        `${phone} is the confirmed number of ${email}.`,
-      ]);
-    });
-
-  addVerb(
-    noun,
-    'require-password-change <email>',
-    'Have the person choose a new password at their next sign-in.',
-  ).action(async (email: string, options: JsonOption) => {
-    await withStore(async (scope) => requirePasswordChange(scope, (await requireAccount(scope, email)).id));
-    print(options, { email, must_change_password: true }, [
-      `${email} must choose a new password at the next sign-in. To bring that on: gatehouse session revoke --account ${email}`,
-    ]);
   });
 }

@@ -9,12 +9,12 @@ import { didYouMean } from '../platform/nearest.ts';
 import type { Scope } from '../platform/scope.ts';
 import { DEFAULT_LIMIT, limitOption, remarkOnMore } from './arguments.ts';
 import { AUDIT_FORMATS, type AuditFormat, type AuditRow } from './audit-formats.ts';
-import { addVerb, writeOut, type JsonOption } from './output.ts';
+import { addVerb, writeOut, type VerbOptions } from './output.ts';
 import { withStore } from './store.ts';
 
 const PAGE = 1000;
 
-interface AuditOptions extends JsonOption {
+interface AuditOptions extends VerbOptions {
   type?: EventType[];
   account?: string;
   client?: string;
@@ -78,7 +78,7 @@ function list(options: AuditOptions): Promise<void> {
   const format: AuditFormat = AUDIT_FORMATS[formatName];
   const limit = options.limit ?? (formatName === 'table' ? DEFAULT_LIMIT : Infinity);
 
-  return withStore(async (scope, { stopIfInterrupted }) => {
+  return withStore(options, async (scope, { stopIfInterrupted }) => {
     const filter = await filterFrom(scope, options);
     let [written, hasMore] = [0, true];
     while (hasMore && written < limit) {

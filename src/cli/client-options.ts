@@ -1,12 +1,10 @@
 import { text } from 'node:stream/consumers';
 import { InvalidArgumentError, Option } from 'commander';
-import { clientSchema, type ClientInput } from '../clients/schema.ts';
-import { Refusal } from '../platform/errors.ts';
+import { Invalid } from '../admin/operation.ts';
+import { type ClientInput } from '../clients/schema.ts';
 import { readEnvironment } from '../platform/settings.ts';
-import { expand, type Problem } from '../seeding/expand.ts';
-import { asSentence, formatPath } from '../seeding/mistakes.ts';
+import { expand } from '../seeding/expand.ts';
 import { readYaml } from '../seeding/read-yaml.ts';
-import { validate } from '../seeding/validate.ts';
 import { collect } from './arguments.ts';
 
 type Setting = [key: string, value: unknown];
@@ -42,13 +40,10 @@ export function secretOption(): Option {
   return new Option('--secret-stdin', 'read the secret from standard input instead of generating one');
 }
 
-export const CLIENT_OPTIONS = [
-  ...Object.values(OPTIONS),
-  new Option('--set <key=value>', 'any seed key of a client, with a YAML value (repeatable)').argParser(
-    parseSetting,
-  ),
-  secretOption(),
-];
+export function clientOptions(): Option[] {
+  const set = new Option('--set <key=value>', 'any seed key of a client, with a YAML value (repeatable)');
+  return [...Object.values(OPTIONS), set.argParser(parseSetting), secretOption()];
+}
 
 export interface ClientOptions extends Record<string, unknown> {
   set?: Setting[];
@@ -60,15 +55,8 @@ export async function readSecret({ secretStdin }: ClientOptions): Promise<string
   return secretStdin ? (await text(process.stdin)).trim() : undefined;
 }
 
-export function refuseProblems(problems: Problem[]): never {
-  const lines = problems.map(({ path, message }) =>
-    asSentence(`${formatPath(path) || 'The client'} ${message}`),
-  );
-  throw new Refusal([...lines, 'Nothing was changed.'].join('\n'));
-}
-
-/** The client that the options describe, checked as a seed's would be. */
-export async function clientFromOptions(id: string, options: ClientOptions): Promise<ClientInput> {
+/** The seed keys that the options state. */
+export async function keysFromOptions(id: string, options: ClientOptions): Promise<Record<string, unknown>> {
   const given = Object.entries({
     ...Object.fromEntries(
       Object.entries(OPTIONS).map(([key, option]) => [key, options[option.attributeName()]]),
@@ -79,14 +67,9 @@ export async function clientFromOptions(id: string, options: ClientOptions): Pro
   const settings = options.set ?? [];
   const keys = [...given, ...settings].map(([key]) => key);
   const twice = keys.find((key, index) => keys.indexOf(key) !== index);
-  if (twice) refuseProblems([{ path: [twice], message: 'is given twice. Keep one' }]);
+  if (twice) throw new Invalid([{ path: [twice], message: 'is given twice. Keep one' }]);
 
-  const expanded = expand(Object.fromEntries(settings), readEnvironment());
-  const { value, problems } = validate(clientSchema, {
-    ...(expanded.data as object),
-    ...Object.fromEntries(given),
-  });
-  return value && expanded.problems.length === 0
-    ? value
-    : refuseProblems([...expanded.problems, ...problems]);
+  const { data, problems } = expand(Object.fromEntries(settings), readEnvironment());
+  if (problems.length > 0) throw new Invalid(problems);
+  return { ...(data as object), ...Object.fromEntries(given) };
 }

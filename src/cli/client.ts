@@ -1,125 +1,83 @@
 import type { Command } from 'commander';
-import { usesSecret } from '../clients/rules.ts';
-import { clientSecretSchema } from '../clients/schema.ts';
-import { generateClientSecret, isCurrentSecret, setClientSecret } from '../clients/secrets.ts';
-import {
-  listClients,
-  removeClient,
-  requireClient,
-  setClientDisabled,
-  type Client,
-} from '../clients/store.ts';
-import { DAY, durationSchema, formatDuration } from '../platform/duration.ts';
-import { Refusal } from '../platform/errors.ts';
-import { describeMissing, listStored } from '../seeding/references.ts';
-import type { GeneratedSecrets } from '../seeding/section.ts';
-import { clientMentions, planClient } from '../seeding/sections/clients.ts';
-import { validate } from '../seeding/validate.ts';
+import { LONGEST_OVERLAP } from '../admin/operations/clients.ts';
+import { OPERATIONS } from '../admin/operations/index.ts';
+import { requireClient, setClientDisabled } from '../clients/store.ts';
+import { durationSchema } from '../platform/duration.ts';
+import { asAdmin } from './admin.ts';
 import { parsedBy } from './arguments.ts';
 import {
-  CLIENT_OPTIONS,
-  clientFromOptions,
+  clientOptions,
+  keysFromOptions,
   readSecret,
-  refuseProblems,
   secretOption,
   type ClientOptions,
 } from './client-options.ts';
-import { addVerb, alignColumns, formatTime, print, table, type JsonOption } from './output.ts';
+import { addVerb, fieldLines, formatTime, print, table, type VerbOptions } from './output.ts';
 import { secretLines } from './secret-lines.ts';
-import { withStore } from './store.ts';
-import { addSwitchVerbs, statusJson, statusOf } from './switches.ts';
+import { addSwitchVerbs, statusOf } from './switches.ts';
 
-const LONGEST_OVERLAP = 90 * DAY;
-
-function clientJson(client: Client): object {
-  const { id, config, secretDigest, oldSecretUntil, createdAt } = client;
-  const lifetimes = Object.entries(config.lifetimes).map(
-    ([name, seconds]) => [name, formatDuration(seconds)] as const,
-  );
-  return {
-    client_id: id,
-    ...config,
-    lifetimes: Object.fromEntries(lifetimes),
-    has_secret: secretDigest !== null,
-    old_secret_until: oldSecretUntil && oldSecretUntil > new Date() ? oldSecretUntil : null,
-    ...statusJson(client),
-    created_at: createdAt,
-  };
+function generated({ client_id, secret }: { client_id: string; secret?: string }): string[] {
+  return secretLines(secret ? { [client_id]: secret } : {});
 }
 
-async function add(id: string, options: ClientOptions & JsonOption): Promise<void> {
-  const input = await clientFromOptions(id, options);
-  const secrets: GeneratedSecrets = {};
-  const client = await withStore(async (scope) => {
-    const stored = await listStored(scope);
-    const missing = clientMentions(input).filter(
-      (mention) => !stored.some((thing) => thing.kind === mention.kind && thing.id === mention.id),
-    );
-    if (missing.length > 0)
-      refuseProblems(missing.map((mention) => ({ ...mention, message: describeMissing(mention, stored) })));
-    for (const step of planClient(scope, input, undefined, 'operator')) await step.apply(scope, secrets);
-    return requireClient(scope, id);
-  });
-  print(options, { ...clientJson(client), secret: secrets[id] }, [
-    `Added the client ${id}.`,
-    ...secretLines(secrets),
+async function add(id: string, options: ClientOptions & VerbOptions): Promise<void> {
+  const keys = await keysFromOptions(id, options);
+  const client = await asAdmin(options, ({ call }) => call(OPERATIONS.createClient, keys));
+  print(options, client, [`Added the client ${id}.`, ...generated(client)]);
+}
+
+async function update(id: string, options: ClientOptions & VerbOptions): Promise<void> {
+  const keys = await keysFromOptions(id, options);
+  const client = await asAdmin(options, async ({ scope, call }) =>
+    call(OPERATIONS.replaceClient, { ...(await requireClient(scope, id)).config, ...keys }),
+  );
+  print(options, client, [
+    `Updated the client ${id}. If a seed file declares it, change it there too.`,
+    ...generated(client),
   ]);
 }
 
-async function list(options: JsonOption): Promise<void> {
-  const clients = await withStore((scope) => listClients(scope));
+async function list(options: VerbOptions): Promise<void> {
+  const clients = await asAdmin(options, (admin) => admin.list(OPERATIONS.listClients, {}));
   print(
     options,
-    clients.map(clientJson),
+    clients,
     table(
       clients,
       {
-        CLIENT: (client) => client.id,
-        NAME: (client) => client.config.name,
-        KIND: (client) => client.config.kind,
+        CLIENT: (client) => client.client_id,
+        NAME: (client) => client.name,
+        KIND: (client) => client.kind,
         STATUS: statusOf,
-        'REDIRECT URIS': (client) => client.config.redirect_uris,
+        'REDIRECT URIS': (client) => client.redirect_uris,
       },
       'There are no clients. Declare them in a seed, or see: gatehouse client add --help',
     ),
   );
 }
 
-async function show(id: string, options: JsonOption): Promise<void> {
-  const client = clientJson(await withStore((scope) => requireClient(scope, id)));
-  const rows = Object.entries(client).map(([key, value]: [string, unknown]) => [
-    key,
-    typeof value === 'string' || value instanceof Date || value === null ? value : JSON.stringify(value),
-  ]);
-  print(options, client, alignColumns(rows));
+async function show(client_id: string, options: VerbOptions): Promise<void> {
+  const client = await asAdmin(options, ({ call }) => call(OPERATIONS.getClient, { client_id }));
+  print(options, client, fieldLines(client));
 }
 
 async function rotateSecret(
-  id: string,
-  options: ClientOptions & JsonOption & { overlap?: number },
+  client_id: string,
+  options: ClientOptions & VerbOptions & { overlap?: number },
 ): Promise<void> {
-  const given = await readSecret(options);
-  const secret = given ?? generateClientSecret();
-  const { problems } = validate(clientSecretSchema, secret);
-  if (problems.length > 0) refuseProblems(problems.map((problem) => ({ ...problem, path: ['secret'] })));
-
-  const until = await withStore(async (scope) => {
-    const client = await requireClient(scope, id);
-    if (!usesSecret(client.config))
-      throw new Refusal(`The client ${id} has no secret: it is public, or proves itself with a key.`);
-    if (isCurrentSecret(scope, client, secret)) throw new Refusal(`That is the secret of ${id} already.`);
-    return setClientSecret(scope, id, secret, options.overlap);
-  });
-  print(options, { client_id: id, secret: given ? undefined : secret, old_secret_until: until }, [
-    `The client ${id} has a new secret. The old one ${until ? `works until ${formatTime(until)}` : 'no longer works'}.`,
+  const input = { client_id, secret: await readSecret(options), overlap: options.overlap };
+  const rotated = await asAdmin(options, ({ call }) => call(OPERATIONS.rotateClientSecret, input));
+  const until = rotated.old_secret_until;
+  print(options, rotated, [
+    `The client ${client_id} has a new secret. The old one ${until ? `works until ${formatTime(new Date(until))}` : 'no longer works'}.`,
     'If a seed file gives this client a secret, change it there too.',
-    ...secretLines(given ? {} : { [id]: secret }),
+    ...generated(rotated),
   ]);
 }
 
-async function remove(id: string, options: JsonOption): Promise<void> {
-  await withStore(async (scope) => removeClient(scope, (await requireClient(scope, id)).id));
-  print(options, { client_id: id, removed: true }, [`Removed the client ${id}.`]);
+async function remove(client_id: string, options: VerbOptions): Promise<void> {
+  await asAdmin(options, ({ call }) => call(OPERATIONS.deleteClient, { client_id }));
+  print(options, { client_id, removed: true }, [`Removed the client ${client_id}.`]);
 }
 
 export function addClientCommand(program: Command): void {
@@ -131,7 +89,12 @@ export function addClientCommand(program: Command): void {
       '\nExample:\n  gatehouse client add wiki --redirect-uri https://wiki.example.com/callback',
     )
     .action(add);
-  for (const option of CLIENT_OPTIONS) adding.addOption(option);
+  const updating = addVerb(
+    client,
+    'update <client_id>',
+    'Change the keys that are stated. --set KEY=null brings a default back.',
+  ).action(update);
+  for (const command of [adding, updating]) for (const option of clientOptions()) command.addOption(option);
 
   addVerb(client, 'list', 'List the clients.').action(list);
   addVerb(client, 'show <client_id>', "Show a client's settings, without its secret.").action(show);

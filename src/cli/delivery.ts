@@ -1,21 +1,24 @@
 import type { Command } from 'commander';
-import { audit } from '../audit/events.ts';
-import { listDeliveries, retryDelivery } from '../platform/deliveries.ts';
+import { OPERATIONS } from '../admin/operations/index.ts';
+import { listDeliveries } from '../platform/deliveries.ts';
 import { Refusal } from '../platform/errors.ts';
 import { isUuid } from '../platform/fields.ts';
+import { asAdmin } from './admin.ts';
 import { DEFAULT_LIMIT, limitOption, upTo } from './arguments.ts';
-import { addVerb, counted, print, snakeKeys, table, type JsonOption } from './output.ts';
+import { addVerb, counted, print, snakeKeys, table, type VerbOptions } from './output.ts';
 import { withStore } from './store.ts';
 
-interface DeliveryOptions extends JsonOption {
+interface DeliveryOptions extends VerbOptions {
   limit: number;
   all?: boolean;
 }
 
-async function list({ limit, json }: DeliveryOptions): Promise<void> {
-  const deliveries = await withStore((scope) => upTo(limit, (count) => listDeliveries(scope, count)));
+async function list(options: DeliveryOptions): Promise<void> {
+  const deliveries = await withStore(options, (scope) =>
+    upTo(options.limit, (count) => listDeliveries(scope, count)),
+  );
   print(
-    { json },
+    options,
     deliveries.map(snakeKeys),
     table(
       deliveries,
@@ -33,28 +36,18 @@ async function list({ limit, json }: DeliveryOptions): Promise<void> {
   );
 }
 
-async function retry(
-  id: string | undefined,
-  { all = false, json }: DeliveryOptions,
-  command: Command,
-): Promise<void> {
+async function retry(id: string | undefined, options: DeliveryOptions, command: Command): Promise<void> {
+  const { all = false } = options;
   if ((id !== undefined) === all) command.error('error: give either a delivery id or --all');
-  const retried = await withStore(async (scope) => {
+  const retried = await asAdmin(options, async ({ scope, call }) => {
     const found = id === undefined || isUuid(id) ? await listDeliveries(scope, null, id) : [];
     if (!all && found.length === 0)
       throw new Refusal(`There is no delivery "${id}"; it may have arrived. See: gatehouse delivery list`);
     const deliveries = all ? found.filter(({ state }) => state !== 'waiting') : found;
-    for (const delivery of deliveries) {
-      await retryDelivery(scope, delivery);
-      const { queue, destination } = delivery;
-      await audit(scope, {
-        type: 'delivery.retried',
-        details: { delivery: delivery.id, queue, destination },
-      });
-    }
+    for (const { id } of deliveries) await call(OPERATIONS.retryDelivery, { delivery: id });
     return deliveries.map((delivery) => delivery.id);
   });
-  print({ json }, { retried }, [
+  print(options, { retried }, [
     `${counted(retried.length, 'delivery', 'deliveries')} will be tried again as soon as a server is running.`,
   ]);
 }

@@ -6,7 +6,7 @@ import { totalsOf, type FileReport, type ImportReport } from '../importing/repor
 import { Refusal } from '../platform/errors.ts';
 import { slugSchema } from '../platform/fields.ts';
 import { parsedBy, typedInFolder } from './arguments.ts';
-import { addVerb, counted, print, type JsonOption } from './output.ts';
+import { addVerb, counted, print, type VerbOptions } from './output.ts';
 import { progressBar } from './progress.ts';
 import { withStore } from './store.ts';
 
@@ -73,14 +73,14 @@ function asJson({ applied, files, createdRoles }: ImportReport, dryRun: boolean)
   };
 }
 
-async function runImport(files: string[], options: ImportOptions & JsonOption): Promise<void> {
+async function runImport(files: string[], options: ImportOptions & VerbOptions): Promise<void> {
   // Left alone, V8 answers a stream of short-lived rows by taking over 100 MiB more for them.
   setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--heap-growing-percent=50');
   // Loaded here, so that no other command pays for the parsers.
   const { importAccounts } = await import('../importing/import.ts');
   const bar = progressBar('Importing');
-  const report = await withStore((scope, { stopIfInterrupted }) =>
+  const report = await withStore(options, (scope, { stopIfInterrupted }) =>
     importAccounts(scope, files, {
       ...options,
       folder: typedInFolder(),

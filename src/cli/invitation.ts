@@ -4,10 +4,10 @@ import { normalizeEmail } from '../accounts/email.ts';
 import { emailSchema, profileSchema } from '../accounts/schema.ts';
 import { Refusal } from '../platform/errors.ts';
 import { collect, parsedBy } from './arguments.ts';
-import { addVerb, counted, formatTime, print, snakeKeys, table, type JsonOption } from './output.ts';
+import { addVerb, counted, formatTime, print, snakeKeys, table, type VerbOptions } from './output.ts';
 import { withStore } from './store.ts';
 
-interface SendOptions extends JsonOption {
+interface SendOptions extends VerbOptions {
   tenant?: string;
   role?: string[];
   client?: string;
@@ -25,7 +25,7 @@ export function addInvitationCommand(program: Command): void {
     .option('--locale <tag>', 'the language of the mail', parsedBy(profileSchema.shape.locale))
     .action(async (email: string, options: SendOptions) => {
       const { tenant, role: roles = [], client: clientId, locale } = options;
-      const invitation = await withStore((scope) =>
+      const invitation = await withStore(options, (scope) =>
         invite(scope, { email, tenant, roles, clientId, locale }),
       );
       print(options, snakeKeys(invitation), [
@@ -33,8 +33,8 @@ export function addInvitationCommand(program: Command): void {
       ]);
     });
 
-  addVerb(noun, 'list', 'List the invitations that are open.').action(async (options: JsonOption) => {
-    const invitations = await withStore(listInvitations);
+  addVerb(noun, 'list', 'List the invitations that are open.').action(async (options: VerbOptions) => {
+    const invitations = await withStore(options, listInvitations);
     const lines = table(
       invitations,
       {
@@ -51,8 +51,8 @@ export function addInvitationCommand(program: Command): void {
 
   addVerb(noun, 'revoke <email>', 'Withdraw the invitations to an address.')
     .option('--tenant <slug>', 'only the one into this tenant')
-    .action(async (email: string, options: JsonOption & { tenant?: string }) => {
-      const revoked = await withStore(async (scope) => {
+    .action(async (email: string, options: VerbOptions & { tenant?: string }) => {
+      const revoked = await withStore(options, async (scope) => {
         const open = (await listInvitations(scope)).filter(
           (one) => one.email === normalizeEmail(email) && (options.tenant ?? one.tenant) === one.tenant,
         );

@@ -11,10 +11,10 @@ import { Refusal, describeError } from '../platform/errors.ts';
 import type { Scope } from '../platform/scope.ts';
 import { decodeText } from '../platform/text-file.ts';
 import { typedInFolder } from './arguments.ts';
-import { addVerb, formatTime, print, snakeKeys, table, type JsonOption } from './output.ts';
+import { addVerb, formatTime, print, snakeKeys, table, type VerbOptions } from './output.ts';
 import { withStore } from './store.ts';
 
-interface KeyOptions extends JsonOption {
+interface KeyOptions extends VerbOptions {
   now?: boolean;
   alg?: Algorithm;
   kid?: string;
@@ -32,8 +32,8 @@ function describeKey({ kid, alg, state, signsFrom }: SigningKey): string {
 }
 
 /** Runs a change, and reports the keys that it names once no node can still be using the earlier set. */
-async function changeKeys(options: JsonOption, change: (scope: Scope) => Promise<unknown[]>): Promise<void> {
-  const keys = await withStore(async (scope) => {
+async function changeKeys(options: VerbOptions, change: (scope: Scope) => Promise<unknown[]>): Promise<void> {
+  const keys = await withStore(options, async (scope) => {
     const kids = await change(scope);
     return (await listAllKeys(scope)).filter(({ kid }) => kids.includes(kid));
   });
@@ -41,8 +41,8 @@ async function changeKeys(options: JsonOption, change: (scope: Scope) => Promise
   print(options, keys.map(keyJson), keys.map(describeKey));
 }
 
-async function list(options: JsonOption): Promise<void> {
-  const keys = await withStore(listAllKeys);
+async function list(options: VerbOptions): Promise<void> {
+  const keys = await withStore(options, listAllKeys);
   print(
     options,
     keys.map(keyJson),
@@ -62,8 +62,9 @@ async function list(options: JsonOption): Promise<void> {
   );
 }
 
-function rotate({ alg: only, now = false, json, ticket }: KeyOptions): Promise<void> {
-  return changeKeys({ json }, async (scope) => {
+function rotate(options: KeyOptions): Promise<void> {
+  const { alg: only, now = false, ticket } = options;
+  return changeKeys(options, async (scope) => {
     if (ticket) return [await replaceTicketKey(scope)];
     const kids: string[] = [];
     for (const alg of only ? [only] : ALGORITHMS) kids.push(await rotateKey(scope, alg, now));
@@ -71,12 +72,13 @@ function rotate({ alg: only, now = false, json, ticket }: KeyOptions): Promise<v
   });
 }
 
-async function importPem(file: string, { kid, now = false, json, ticket }: KeyOptions): Promise<void> {
+async function importPem(file: string, options: KeyOptions): Promise<void> {
+  const { kid, now = false, ticket } = options;
   const bytes = await readFile(resolve(typedInFolder(), file)).catch((error: unknown) => {
     throw new Refusal(`Cannot read ${file}: ${describeError(error)}`);
   });
   const key = await keyFromPem(decodeText(bytes, file), kid);
-  await changeKeys({ json }, async (scope) => {
+  await changeKeys(options, async (scope) => {
     await (ticket ? replaceTicketKey(scope, key) : importKey(scope, key, now));
     return [key.kid];
   });
@@ -89,8 +91,8 @@ async function revoke(scope: Scope, kid: string): Promise<unknown[]> {
   return [kid, await (isTicketKey ? replaceTicketKey(scope) : revokeKey(scope, kid))];
 }
 
-async function exportPem(kid: string | undefined, options: JsonOption): Promise<void> {
-  const key = await withStore(async (scope) =>
+async function exportPem(kid: string | undefined, options: VerbOptions): Promise<void> {
+  const key = await withStore(options, async (scope) =>
     kid === undefined ? ticketKey(scope) : (await listAllKeys(scope)).find((known) => known.kid === kid),
   );
   if (!key) throw new Refusal(`There is no key "${kid}". See: gatehouse key list`);
@@ -124,7 +126,7 @@ export function addKeyCommand(program: Command): void {
     key,
     'revoke <kid>',
     'Take a leaked key out of the key set at once. Another signs in its place.',
-  ).action((kid: string, options: JsonOption) => changeKeys(options, (scope) => revoke(scope, kid)));
+  ).action((kid: string, options: VerbOptions) => changeKeys(options, (scope) => revoke(scope, kid)));
   addVerb(key, 'import <pem>', 'Add a private RSA or P-256 key from a PEM file. It signs two days later.')
     .option(...now)
     .option(...ticket)

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
+import { Invalid } from '../admin/operation.ts';
 import { Refusal, describeError, errorCode } from '../platform/errors.ts';
 import { packagePath } from '../platform/paths.ts';
 import { isOutage } from '../platform/postgres/database.ts';
@@ -8,11 +9,16 @@ import { addAuditCommand } from './audit.ts';
 import { addClientCommand } from './client.ts';
 import { addDeliveryCommand } from './delivery.ts';
 import { addDemoCommand } from './demo.ts';
+import { addDoctorCommand } from './doctor.ts';
+import { addExplainCommand } from './explain.ts';
+import { addExportCommands } from './export.ts';
 import { addImportCommand } from './import.ts';
 import { addInvitationCommand } from './invitation.ts';
 import { addKeyCommand } from './key.ts';
 import { addMigrateCommand } from './migrate.ts';
 import { remark } from './output.ts';
+import { addRealmCommand } from './realm.ts';
+import { addRoleCommand } from './role.ts';
 import { addSeedCommand } from './seed.ts';
 import { addServeCommand } from './serve.ts';
 import { addSessionCommand } from './session.ts';
@@ -37,10 +43,15 @@ const COMMANDS = [
   addAccountCommand,
   addInvitationCommand,
   addTenantCommand,
+  addRoleCommand,
+  addRealmCommand,
   addSessionCommand,
   addKeyCommand,
   addAuditCommand,
   addDeliveryCommand,
+  addExplainCommand,
+  addDoctorCommand,
+  addExportCommands,
   addMigrateCommand,
 ];
 for (const addCommand of COMMANDS) addCommand(program);
@@ -58,7 +69,8 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : WRONG_USAGE;
   } else {
-    if (error instanceof Refusal) remark(error.message);
+    if (error instanceof Invalid) remark(`${error.message}\nNothing was changed.`);
+    else if (error instanceof Refusal) remark(error.message);
     else if (isOutage(error)) console.error(`The database stopped answering: ${describeError(error)}`);
     else console.error(error instanceof Error ? error.stack : error);
     process.exitCode = FAILED;

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { addVerb, print, type JsonOption } from './output.ts';
+import { addStoreVerb, print, type VerbOptions } from './output.ts';
 import { withStore } from './store.ts';
 
 export function addMigrateCommand(program: Command): void {
-  addVerb(program, 'migrate', "Bring the store's schema up to date, without serving.").action(
-    async (options: JsonOption) => {
+  addStoreVerb(program, 'migrate', "Bring the store's schema up to date, without serving.").action(
+    async (options: VerbOptions) => {
       // Opening the store migrates it.
-      const applied = await withStore((_scope, { changes }) => Promise.resolve(changes.migrations));
+      const applied = await withStore(options, (_scope, { changes }) => Promise.resolve(changes.migrations));
       print(options, { applied }, [
         ...applied.map((name) => `Applied ${name}.`),
         'The schema is up to date.',

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
 
-export interface JsonOption {
+export interface VerbOptions {
   json?: boolean;
+  realm?: string;
 }
 
 type Cell = string | number | boolean | Date | string[] | null | undefined;
@@ -16,8 +17,16 @@ export function printable(text: string): string {
 }
 
 /** Adds a command that takes `--json`. */
-export function addVerb(parent: Command, usage: string, description: string): Command {
+export function addStoreVerb(parent: Command, usage: string, description: string): Command {
   return parent.command(usage).description(description).option('--json', 'print JSON only');
+}
+
+/** Adds a command that takes `--json`, and works in one realm. */
+export function addVerb(parent: Command, usage: string, description: string): Command {
+  return addStoreVerb(parent, usage, description).option(
+    '--realm <slug>',
+    'work in this realm, and not the default one',
+  );
 }
 
 /** JSON leaves some controls as they are; escaped, they read back the same. */
@@ -62,6 +71,16 @@ export function alignColumns(rows: Cell[][]): string[] {
   );
 }
 
+/** One thing, a field to a line. */
+export function fieldLines(thing: object): string[] {
+  return alignColumns(
+    Object.entries(thing).map(([key, value]: [string, unknown]) => [
+      key,
+      typeof value === 'string' || value === null ? value : JSON.stringify(value),
+    ]),
+  );
+}
+
 /** `columns` gives each heading its cell; `none` stands in for a table without rows. */
 export function table<Row>(rows: Row[], columns: Record<string, (row: Row) => Cell>, none: string): string[] {
   if (rows.length === 0) return [none];
@@ -69,7 +88,7 @@ export function table<Row>(rows: Row[], columns: Record<string, (row: Row) => Ce
   return alignColumns([Object.keys(columns), ...rows.map((row) => cells.map((cell) => cell(row)))]);
 }
 
-export function print({ json }: JsonOption, data: unknown, lines: string[]): void {
+export function print({ json }: VerbOptions, data: unknown, lines: string[]): void {
   process.stdout.write(`${json ? toJson(data, 2) : lines.map(printable).join('\n')}\n`);
 }
 

@@ -5,12 +5,13 @@ import { SeedRefusal } from '../seeding/mistakes.ts';
 import type { Change, PlannedField } from '../seeding/section.ts';
 import { applySeed, draftSeed } from '../seeding/seed.ts';
 import { typedInFolder } from './arguments.ts';
-import { addVerb, print, type JsonOption } from './output.ts';
+import { addStoreVerb, print, type VerbOptions } from './output.ts';
 import { secretLines } from './secret-lines.ts';
 import { withStore } from './store.ts';
 
-interface SeedOptions extends JsonOption {
+interface SeedOptions extends VerbOptions {
   dryRun?: boolean;
+  check?: boolean;
   prune?: boolean;
 }
 
@@ -33,17 +34,19 @@ function summary(plan: Change[], dryRun: boolean): string {
   return dryRun ? `Dry run: ${counts.join(', ')}. Nothing was changed.` : `${counts.join(', ')}.`;
 }
 
-async function seed(files: string[], { dryRun = false, prune = false, json }: SeedOptions): Promise<void> {
+async function seed(files: string[], options: SeedOptions): Promise<void> {
+  const { dryRun: isPlan = false, check = false, prune = false } = options;
+  const dryRun = isPlan || check;
   // What a seed script logs must not end up in the JSON.
   globalThis.console = new Console(process.stderr);
   const env = readEnvironment();
   const draft = await draftSeed(files, env, parseSettings(env), typedInFolder());
-  const { plan, secrets } = await withStore((scope, { stopIfInterrupted }) =>
+  const { plan, secrets } = await withStore(options, (scope, { stopIfInterrupted }) =>
     applySeed(scope, draft, { dryRun, prune, beforeStep: stopIfInterrupted }),
   );
 
   const generated = Object.entries(secrets).map(([id, secret]) => ({ client_id: id, secret }));
-  print({ json }, { dry_run: dryRun, plan, secrets: generated }, [
+  print(options, { dry_run: dryRun, plan, secrets: generated }, [
     ...plan.flatMap(({ action, kind, id, fields }) => [
       `${SIGNS[action]} ${kind} ${id}`,
       ...fields.map((field) => fieldLine(field, action)),
@@ -51,12 +54,14 @@ async function seed(files: string[], { dryRun = false, prune = false, json }: Se
     summary(plan, dryRun),
     ...secretLines(secrets),
   ]);
+  if (check && plan.length > 0) process.exitCode = 1;
 }
 
 export function addSeedCommand(program: Command): void {
-  addVerb(program, 'seed', 'Make the store match seed files, wholly or not at all.')
+  addStoreVerb(program, 'seed', 'Make the store match seed files, wholly or not at all.')
     .argument('<file...>', 'YAML, JSON, or a .js or .ts script')
     .option('--dry-run', 'print the plan and change nothing')
+    .option('--check', 'a dry run that exits with 1 if the store differs from the files')
     .option('--prune', 'remove the roles, tenants and clients that a seed made and these files do not name')
     .action((files: string[], options: SeedOptions) =>
       seed(files, options).catch((error: unknown) => {

@@ -7,17 +7,18 @@ import { describeDevice } from '../sessions/device.ts';
 import { endSessions } from '../sessions/end.ts';
 import { listSessions } from '../sessions/store.ts';
 import { DEFAULT_LIMIT, limitOption, upTo } from './arguments.ts';
-import { addVerb, counted, print, table, type JsonOption } from './output.ts';
+import { addVerb, counted, print, table, type VerbOptions } from './output.ts';
 import { withStore } from './store.ts';
 
-interface SessionOptions extends JsonOption {
+interface SessionOptions extends VerbOptions {
   account?: string;
   client?: string;
   limit: number;
 }
 
-async function list({ account, client, limit, json }: SessionOptions): Promise<void> {
-  const rows = await withStore(async (scope) => {
+async function list(options: SessionOptions): Promise<void> {
+  const { account, client, limit } = options;
+  const rows = await withStore(options, async (scope) => {
     const filter = {
       accountId: account === undefined ? undefined : (await requireAccount(scope, account)).id,
       clientId: client === undefined ? undefined : (await requireClient(scope, client)).id,
@@ -42,7 +43,7 @@ async function list({ account, client, limit, json }: SessionOptions): Promise<v
     }));
   });
   print(
-    { json },
+    options,
     rows,
     table(
       rows,
@@ -60,21 +61,18 @@ async function list({ account, client, limit, json }: SessionOptions): Promise<v
   );
 }
 
-async function revoke(
-  id: string | undefined,
-  { account, json }: SessionOptions,
-  command: Command,
-): Promise<void> {
+async function revoke(id: string | undefined, options: SessionOptions, command: Command): Promise<void> {
+  const { account } = options;
   if ((id === undefined) === (account === undefined))
     command.error('error: give either a session id or --account EMAIL');
-  const ended = await withStore(async (scope) => {
+  const ended = await withStore(options, async (scope) => {
     if (account !== undefined)
       return endSessions(scope, { accountId: (await requireAccount(scope, account)).id }, 'revoked');
     const sessions = id && isUuid(id) ? await endSessions(scope, { sessionId: id }, 'revoked') : [];
     if (sessions.length === 0) throw new Refusal(`There is no session "${id}". See: gatehouse session list`);
     return sessions;
   });
-  print({ json }, { revoked: ended.map((session) => session.id) }, [
+  print(options, { revoked: ended.map((session) => session.id) }, [
     `Ended ${counted(ended.length, 'session')}.`,
   ]);
 }

@@ -6,6 +6,7 @@ import { openPlatform, type OpenPlatform } from '../platform/platform.ts';
 import { scopeFor, transaction, type Scope } from '../platform/scope.ts';
 import { parseSettings, readEnvironment } from '../platform/settings.ts';
 import { noteSecretRotation } from '../server/prepare.ts';
+import type { VerbOptions } from './output.ts';
 import { stopRequested } from './signals.ts';
 
 interface Run {
@@ -28,7 +29,10 @@ function operatorName(): string {
  * Runs a command's work in one transaction on the store, whether or not a server is running.
  * Ctrl-C undoes the work, and an embedded PostgreSQL that nobody else uses is stopped.
  */
-export async function withStore<T>(work: (scope: Scope, run: Run) => Promise<T>): Promise<T> {
+export async function withStore<T>(
+  { realm }: VerbOptions,
+  work: (scope: Scope, run: Run) => Promise<T>,
+): Promise<T> {
   let isInterrupted = false;
   void stopRequested().then(() => (isInterrupted = true));
   function stopIfInterrupted(): void {
@@ -41,7 +45,7 @@ export async function withStore<T>(work: (scope: Scope, run: Run) => Promise<T>)
     'command',
   );
   try {
-    const scope = await scopeFor(opened.platform, { actor: `cli:${operatorName()}` });
+    const scope = await scopeFor(opened.platform, { actor: `cli:${operatorName()}` }, realm);
     await noteSecretRotation(scope, opened);
     return await transaction(scope, async (tx) => {
       const result = await keepingAnAdmin(tx, () => work(tx, { changes: opened.changes, stopIfInterrupted }));

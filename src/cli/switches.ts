@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Author } from '../platform/fields.ts';
 import type { Scope } from '../platform/scope.ts';
-import { addVerb, print, type JsonOption } from './output.ts';
+import { addVerb, print, type VerbOptions } from './output.ts';
 import { withStore } from './store.ts';
 
 /** Something that an operator can switch off. */
@@ -13,18 +13,8 @@ interface Switchable<Thing> {
   set: (scope: Scope, thing: Thing, by: Author | null) => Promise<unknown>;
 }
 
-export function statusOf({ disabledBy }: { disabledBy: Author | null }): string {
-  return disabledBy ? `disabled by ${disabledBy}` : 'active';
-}
-
-export function statusJson({
-  disabledBy,
-  createdBy,
-}: {
-  disabledBy: Author | null;
-  createdBy: Author;
-}): object {
-  return { active: disabledBy === null, disabled_by: disabledBy, created_by: createdBy };
+export function statusOf({ disabled_by }: { disabled_by: Author | null }): string {
+  return disabled_by ? `disabled by ${disabled_by}` : 'active';
 }
 
 /** Adds `disable` and `enable`. Disabling what a seed disabled makes it the operator's, which no seed lifts unasked. */
@@ -37,8 +27,8 @@ export function addSwitchVerbs<Thing extends { disabledBy: Author | null }>(
     { verb: 'enable', by: null, description: `Let a disabled ${noun.name()} work again.` },
   ] as const;
   for (const { verb, by, description } of verbs) {
-    addVerb(noun, `${verb} <${key}>`, description).action(async (id: string, options: JsonOption) => {
-      const changed = await withStore(async (scope) => {
+    addVerb(noun, `${verb} <${key}>`, description).action(async (id: string, options: VerbOptions) => {
+      const changed = await withStore(options, async (scope) => {
         const thing = await find(scope, id);
         if (thing.disabledBy === by) return false;
         await set(scope, thing, by);

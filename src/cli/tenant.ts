@@ -1,23 +1,58 @@
 import type { Command } from 'commander';
-import { removeMembership } from '../access/memberships.ts';
-import { listTenants, requireTenant, setTenantDisabled } from '../access/tenants.ts';
+import { addMembership, changeRoles, removeMembership } from '../access/memberships.ts';
+import { requireRoles } from '../access/roles.ts';
+import { requireTenant, setTenantDisabled } from '../access/tenants.ts';
 import { requireAccount } from '../accounts/store.ts';
+import { OPERATIONS } from '../admin/operations/index.ts';
 import { Refusal } from '../platform/errors.ts';
-import { tenantKeys } from '../seeding/sections/tenants.ts';
-import { addVerb, print, table, type JsonOption } from './output.ts';
+import { asAdmin, orCleared } from './admin.ts';
+import { DEFAULT_LIMIT, collect, limitOption } from './arguments.ts';
+import { addVerb, fieldLines, print, table, type VerbOptions } from './output.ts';
 import { withStore } from './store.ts';
-import { addSwitchVerbs, statusJson, statusOf } from './switches.ts';
+import { addSwitchVerbs, statusOf } from './switches.ts';
 
-async function list(options: JsonOption): Promise<void> {
-  const tenants = await withStore(listTenants);
+interface TenantOptions extends VerbOptions {
+  name?: string;
+  domain?: string;
+  requireMfa?: string | true;
+}
+
+function withTenantOptions(command: Command): Command {
+  return command
+    .option('--name <name>', 'what people see')
+    .option('--domain <host>', "the organisation's host name")
+    .option('--require-mfa [level]', 'demand a second factor: true, strong or false');
+}
+
+async function add(slug: string, options: TenantOptions): Promise<void> {
+  const { name, domain, requireMfa: require_mfa } = options;
+  const tenant = await asAdmin(options, ({ call }) =>
+    call(OPERATIONS.createTenant, { slug, name, domain, require_mfa }),
+  );
+  print(options, tenant, [`Added the tenant ${slug}.`]);
+}
+
+async function show(slug: string, options: VerbOptions): Promise<void> {
+  const tenant = await asAdmin(options, ({ call }) => call(OPERATIONS.getTenant, { tenant: slug }));
+  print(options, tenant, fieldLines(tenant));
+}
+
+async function update(slug: string, options: TenantOptions): Promise<void> {
+  const input = {
+    tenant: slug,
+    name: options.name,
+    domain: orCleared(options.domain),
+    require_mfa: options.requireMfa,
+  };
+  const tenant = await asAdmin(options, ({ call }) => call(OPERATIONS.updateTenant, input));
+  print(options, tenant, fieldLines(tenant));
+}
+
+async function list(options: VerbOptions): Promise<void> {
+  const tenants = await asAdmin(options, (admin) => admin.list(OPERATIONS.listTenants, {}));
   print(
     options,
-    tenants.map((tenant) => ({
-      id: tenant.id,
-      slug: tenant.slug,
-      ...tenantKeys(tenant),
-      ...statusJson(tenant),
-    })),
+    tenants,
     table(
       tenants,
       {
@@ -25,7 +60,7 @@ async function list(options: JsonOption): Promise<void> {
         ID: (tenant) => tenant.id,
         NAME: (tenant) => tenant.name,
         DOMAIN: (tenant) => tenant.domain,
-        'REQUIRES MFA': (tenant) => tenantKeys(tenant).require_mfa,
+        'REQUIRES MFA': (tenant) => tenant.require_mfa,
         STATUS: statusOf,
       },
       'There are no tenants. Declare them in a seed.',
@@ -33,8 +68,42 @@ async function list(options: JsonOption): Promise<void> {
   );
 }
 
-async function removeMember(slug: string, typedEmail: string, options: JsonOption): Promise<void> {
-  const email = await withStore(async (scope) => {
+async function remove(slug: string, options: VerbOptions): Promise<void> {
+  await asAdmin(options, ({ call }) => call(OPERATIONS.deleteTenant, { tenant: slug }));
+  print(options, { slug, removed: true }, [`Removed the tenant ${slug}.`]);
+}
+
+async function members(tenant: string, options: VerbOptions & { limit: number }): Promise<void> {
+  const found = await asAdmin(options, (admin) =>
+    admin.list(OPERATIONS.listMembers, { tenant }, options.limit),
+  );
+  print(
+    options,
+    found,
+    table(
+      found,
+      { EMAIL: (row) => row.email, NAME: (row) => row.name, ROLES: (row) => row.roles },
+      'It has no members.',
+    ),
+  );
+}
+
+async function addMember(
+  slug: string,
+  email: string,
+  options: VerbOptions & { role?: string[] },
+): Promise<void> {
+  await asAdmin(options, async ({ scope, idOf }) => {
+    const [id] = [await idOf(email), await requireTenant(scope, slug)];
+    const add = (await requireRoles(scope, options.role ?? [])).map(({ name }) => name);
+    await addMembership(scope, id, slug, 'operator');
+    if (add.length > 0) await changeRoles(scope, id, { tenant: slug, add, remove: [] }, 'operator');
+  });
+  print(options, { slug, email, added: true }, [`${email} is a member of ${slug}.`]);
+}
+
+async function removeMember(slug: string, typedEmail: string, options: VerbOptions): Promise<void> {
+  const email = await withStore(options, async (scope) => {
     await requireTenant(scope, slug);
     const account = await requireAccount(scope, typedEmail);
     if (await removeMembership(scope, account.id, slug)) return account.email;
@@ -46,14 +115,24 @@ async function removeMember(slug: string, typedEmail: string, options: JsonOptio
 }
 
 export function addTenantCommand(program: Command): void {
-  const tenant = program.command('tenant').description('List tenants, switch them off and remove members.');
+  const tenant = program.command('tenant').description('Manage tenants and their members.');
+  withTenantOptions(addVerb(tenant, 'add <slug>', 'Create a tenant.')).action(add);
   addVerb(tenant, 'list', 'List the tenants.').action(list);
+  addVerb(tenant, 'show <slug>', 'Show a tenant.').action(show);
+  withTenantOptions(addVerb(tenant, 'update <slug>', 'Change what is stated.')).action(update);
   addSwitchVerbs(tenant, {
     key: 'slug',
     disabling: 'Refuse sign-ins to the tenant, and its tokens, until it is enabled.',
     find: requireTenant,
     set: setTenantDisabled,
   });
+  addVerb(tenant, 'remove <slug>', 'Delete a tenant with its memberships. Its accounts stay.').action(remove);
+  addVerb(tenant, 'members <slug>', 'List the members with their roles.')
+    .addOption(limitOption('the most to show').default(DEFAULT_LIMIT))
+    .action(members);
+  addVerb(tenant, 'add-member <slug> <email>', 'Put an account into a tenant.')
+    .option('--role <role>', 'a role to hold there (repeatable)', collect)
+    .action(addMember);
   addVerb(
     tenant,
     'remove-member <slug> <email>',

@@ -1,3 +1,4 @@
+import { formatDuration } from '../platform/duration.ts';
 import type { Settings } from '../platform/settings.ts';
 import type { ClientConfig } from './schema.ts';
 
@@ -13,4 +14,11 @@ export function lifetimesOf(config: ClientConfig, settings: Settings): Lifetimes
     refresh_grace: settings.GATEHOUSE_REFRESH_GRACE,
     ...config.lifetimes,
   };
+}
+
+/** The client's own, as an operator would write them. */
+export function writtenLifetimes({ lifetimes }: ClientConfig): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(lifetimes).map(([name, seconds]) => [name, formatDuration(seconds)]),
+  );
 }

@@ -1,3 +1,4 @@
+import { tenancyOf } from '../access/choose-tenant.ts';
 import type { Claims } from '../access/claims.ts';
 import type { Decision } from '../access/decide.ts';
 import { REASONS } from '../access/reasons.ts';
@@ -18,7 +19,7 @@ const START = '/forward-auth/start';
 // Proxies give an answer's headers little room.
 const LONGEST_RETURN_URL = 2000;
 /** Refusals that no other tenant and no further step would mend. */
-const FINAL = ['account_disabled', 'client_disabled', 'missing_role'];
+const FINAL = ['account_disabled', 'client_disabled'];
 
 /** Printable ASCII as it is; all else, and what would split a list, percent-encoded as UTF-8. */
 function headerText(text = ''): string {
@@ -93,7 +94,7 @@ async function check(ctx: WebContext): Promise<void> {
       clientId: client.id,
       sessionId: grant.sessionId,
     });
-    if (FINAL.includes(reason)) {
+    if (FINAL.includes(reason) || (reason === 'missing_role' && tenancyOf(client.config) === 'none')) {
       ctx.status = 403;
       ctx.body = `Access is refused: ${REASONS[reason]}.\n`;
       return;

@@ -1,4 +1,5 @@
 import { SignJWT } from 'jose';
+import { sharesPhoneInTenant } from '../access/memberships.ts';
 import { requireTenant } from '../access/tenants.ts';
 import { audit } from '../audit/events.ts';
 import { clientName } from '../clients/store.ts';
@@ -31,7 +32,9 @@ export function addTicketRoutes(router: WebRouter): void {
     const { subject, session, decision } = access;
     const tenant = await requireTenant(scope, decision.tenant?.slug ?? '');
     const options = ticketOptions(client.config);
-    const claims = ticketClaims(client.id, options, subject, tenant);
+    // The consumer would take two people with one number for one.
+    const isAmbiguous = options.version === 2 && (await sharesPhoneInTenant(scope, subject, tenant.id));
+    const claims = isAmbiguous ? 'shared_phone' : ticketClaims(client.id, options, subject, tenant);
     const about = { accountId: subject.id, clientId: client.id, sessionId: session.id };
     if (typeof claims === 'string') {
       await audit(scope, { ...about, type: 'access.refused', reason: claims });

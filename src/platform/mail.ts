@@ -1,5 +1,6 @@
 import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Transporter } from 'nodemailer';
 import { isLoopbackHost } from './addresses.ts';
 import { errorCode } from './errors.ts';
 import type { Job, JobData } from './jobs.ts';
@@ -39,6 +40,11 @@ export async function queueMail(scope: Scope, mail: Mail, usefulSeconds: number)
   ]);
 }
 
+export async function smtpTransport(url: string): Promise<Transporter> {
+  const { createTransport } = await import('nodemailer');
+  return createTransport({ url, connectionTimeout: 5000, greetingTimeout: 5000, socketTimeout: 15_000 });
+}
+
 export async function deliverMail(
   { settings, vault, log }: Platform,
   job: Job<MailJob>,
@@ -55,9 +61,9 @@ export async function deliverMail(
     from: settings.GATEHOUSE_MAIL_FROM ?? `no-reply@${new URL(settings.GATEHOUSE_ISSUER).hostname}`,
     headers: { 'Auto-Submitted': 'auto-generated' },
   };
-  const { createTransport } = await import('nodemailer');
 
   if (!settings.SMTP_URL) {
+    const { createTransport } = await import('nodemailer');
     const built = await createTransport({ streamTransport: true, buffer: true }).sendMail(message);
     const file = join(mailFolder(settings), `${new Date().toISOString().replaceAll(':', '-')}-${job.id}`);
     await mkdir(mailFolder(settings), { recursive: true, mode: 0o700 });
@@ -65,9 +71,8 @@ export async function deliverMail(
     await rename(`${file}.part`, `${file}.eml`);
     return;
   }
-  const timeouts = { connectionTimeout: 5000, greetingTimeout: 5000, socketTimeout: 15_000 };
   try {
-    await createTransport({ url: settings.SMTP_URL, ...timeouts }).sendMail(message);
+    await (await smtpTransport(settings.SMTP_URL)).sendMail(message);
   } catch (cause) {
     // A server that refuses the message itself may quote its subject, code and all.
     if (errorCode(cause) !== 'EMESSAGE') throw cause;

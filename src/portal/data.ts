@@ -1,8 +1,9 @@
 import { Readable } from 'node:stream';
+import { keepingAnAdmin } from '../access/admins.ts';
 import { normalizeEmail } from '../accounts/email.ts';
 import { notify } from '../accounts/notices.ts';
 import { audit } from '../audit/events.ts';
-import { transaction } from '../platform/scope.ts';
+import { Refusal } from '../platform/errors.ts';
 import { renderMessage } from '../platform/web/pages.ts';
 import { deleteAccount } from '../sessions/account-status.ts';
 import { clearSessionCookie } from '../signin/session-cookie.ts';
@@ -23,10 +24,15 @@ export const dataPage: PortalPage = {
     async delete({ ctx, scope, t, subject }, form) {
       if (normalizeEmail(form.text('email')) !== subject.email)
         return { field: 'email', text: t('data.wrong_email') };
-      await transaction(scope, async (tx) => {
-        await deleteAccount(tx, subject.id);
-        await notify(tx, subject, 'deleted');
-      });
+      try {
+        await keepingAnAdmin(scope, async (tx) => {
+          await deleteAccount(tx, subject.id);
+          await notify(tx, subject, 'deleted');
+        });
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        return { text: t('data.last_admin') };
+      }
       clearSessionCookie(ctx);
       renderMessage(ctx, 200, { title: t('data.deleted.title'), text: t('data.deleted.text') });
     },

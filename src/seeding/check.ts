@@ -38,7 +38,7 @@ export function nameOf({ kind, id }: { kind: Kind; id: string }): string {
 
 const REALM_KEYS = realmConfigSchema.keyof().options;
 
-const fileSchema = realmConfigSchema.extend({
+export const fileSchema = realmConfigSchema.extend({
   realm: slugSchema.optional(),
   ...Object.fromEntries(SECTIONS.map(([key]) => [key, z.array(z.unknown()).optional()])),
 });

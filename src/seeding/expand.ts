@@ -53,7 +53,7 @@ export function expand(data: unknown, env: Environment): { data: unknown; proble
     return Object.fromEntries(
       Object.entries(value)
         // Top-level x- keys are a home for anchors, as in a compose file.
-        .filter(([key]) => key !== '__proto__' && !(path.length === 0 && key.startsWith('x-')))
+        .filter(([key]) => key !== '__proto__' && !(path.length === 0 && /^(x-|\$schema$)/.test(key)))
         .map(([key, item]) => [key, copy(item, [...path, key])]),
     );
   }

@@ -57,6 +57,8 @@ export interface Section<Input> {
   stored?(scope: Scope): Promise<Stored[]>;
   /** Mistakes that only the store can show. */
   conflicts?(scope: Scope, entries: Entry<Input>[]): Promise<Mistake[]>;
+  /** What the store holds, as entries without secrets. */
+  exported(scope: Scope): Promise<object[]>;
   /** Reads, and changes nothing. */
   plan(scope: Scope, inputs: Input[]): Promise<Step[]>;
 }

@@ -1,11 +1,11 @@
-import { didYouMean } from '../platform/nearest.ts';
+import { createRealm } from '../access/realms.ts';
 import { lockUntilCommit } from '../platform/postgres/database.ts';
-import { listRealms } from '../platform/realms.ts';
+import { listRealms, toRealm } from '../platform/realms.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 import type { Environment, Settings } from '../platform/settings.ts';
 import { checkSources, type Seed } from './check.ts';
 import { missingLogos, saveLogos } from './logos.ts';
-import { SeedRefusal, mistakeAt, type Mistake } from './mistakes.ts';
+import { SeedRefusal, type Mistake } from './mistakes.ts';
 import { isPrunable, planPrune } from './prune.ts';
 import { readSeedFile } from './read-file.ts';
 import { planRealm } from './realm.ts';
@@ -68,14 +68,13 @@ export async function seedFromObject(object: unknown, env: Environment, settings
   return checked(checkSources([sourceWithoutLines('seed', await object)], env, settings));
 }
 
-async function inSeedRealm(scope: Scope, { realm: wanted, mistakes }: Seed): Promise<Scope> {
+/** No row has it, so a realm that is still to be made reads as empty. */
+const NEW_REALM_ID = -1;
+
+async function inSeedRealm(scope: Scope, { realm: wanted }: Seed): Promise<Scope> {
   if (!wanted) return scope;
-  const realms = await listRealms(scope);
-  const realm = realms.find(({ slug }) => slug === wanted.slug);
-  if (realm) return { ...scope, realm };
-  const slugs = realms.map(({ slug }) => slug);
-  const advice = didYouMean(wanted.slug, slugs) || ` This store has: ${slugs.join(', ')}.`;
-  throw new SeedRefusal([...mistakes, mistakeAt(wanted.place, `"${wanted.slug}" does not exist.${advice}`)]);
+  const realm = (await listRealms(scope)).find(({ slug }) => slug === wanted.slug);
+  return { ...scope, realm: realm ?? toRealm(scope, { id: NEW_REALM_ID, slug: wanted.slug, config: {} }) };
 }
 
 async function planSteps(scope: Scope, seed: Seed, prune: boolean): Promise<Step[]> {
@@ -91,7 +90,7 @@ async function planSteps(scope: Scope, seed: Seed, prune: boolean): Promise<Step
   for (const [key, section] of SECTIONS) mistakes.push((await section.conflicts?.(scope, seed[key])) ?? []);
   checked({ ...seed, mistakes: [...mistakes, pruning.mistakes].flat() });
 
-  const steps = [planRealm(scope, seed.realmConfig)];
+  const steps = [planRealm(scope, seed.realmConfig, scope.realm.id !== NEW_REALM_ID)];
   for (const [key, section] of SECTIONS) {
     const inputs = seed[key].map(({ value }) => value);
     steps.push(await section.plan(scope, inputs));
@@ -107,8 +106,9 @@ export function applySeed(
 ): Promise<SeedResult> {
   return transaction(scope, async (outer) => {
     await lockUntilCommit(outer.db, 'gatehouse seed');
-    const tx = await inSeedRealm(outer, seed);
+    let tx = await inSeedRealm(outer, seed);
     const steps = await planSteps(tx, seed, prune);
+    if (!dryRun && tx.realm.id === NEW_REALM_ID) tx = await createRealm(outer, tx.realm.slug);
     const secrets: GeneratedSecrets = {};
     if (!dryRun) await saveLogos(tx, seed.logos);
     for (const step of dryRun ? [] : steps) {

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import proxyAddress from 'proxy-addr';
 import { canonicalAddress } from '../platform/addresses.ts';
-import { listRealms } from '../platform/realms.ts';
+import { DEFAULT_REALM, listRealms, type Realm } from '../platform/realms.ts';
 import type { Scope } from '../platform/scope.ts';
 import type { WebMiddleware } from '../platform/web/context.ts';
 import { RequestFailure } from '../platform/web/failure.ts';
@@ -41,12 +41,20 @@ export const belowIssuer: WebMiddleware = async (ctx, next) => {
 
 const REALM_CACHE_MS = 250;
 
-/** Follows changes to the realm. During an outage the last known one still dresses the error page. */
+/** Puts the request in the realm that its path names. During an outage the last known realms still dress the error page. */
 export function currentRealm(system: Scope): WebMiddleware {
-  let known = system.realm;
+  let known = [system.realm];
+  const prefix = `${system.realm.basePath}/realms/`;
+  const load = (maxAgeMs: number): Promise<Realm[]> =>
+    system.recent('realms', maxAgeMs, () => listRealms(system)).catch(() => known);
+
   return async (ctx, next) => {
-    const realms = await system.recent('realms', REALM_CACHE_MS, () => listRealms(system)).catch(() => []);
-    ctx.state.scope.realm = known = realms.find(({ id }) => id === known.id) ?? known;
+    const path = ctx.path.startsWith(OAUTH_METADATA) ? ctx.path.slice(OAUTH_METADATA.length) : ctx.path;
+    const slug = path.startsWith(prefix) ? path.slice(prefix.length).split('/')[0] : DEFAULT_REALM;
+    known = await load(REALM_CACHE_MS);
+    if (!known.some((realm) => realm.slug === slug)) known = await load(0);
+    // Below the default realm there is no /realms, so an unknown one ends as a 404.
+    ctx.state.scope.realm = known.find((realm) => realm.slug === slug) ?? known[0] ?? system.realm;
     await next();
   };
 }

@@ -24,7 +24,7 @@ export async function changePassword(
     await audit(tx, { type: 'password.changed', reason, accountId: account.id });
     await endSessions(tx, { accountId: account.id, except: keep }, 'password_changed');
     // Someone who had broken in may have made one.
-    if (reason === 'reset' || reason === 'admin') await revokePersonalTokens(tx, account.id);
+    if (reason !== 'chosen') await revokePersonalTokens(tx, account.id);
     await notify(tx, changed, 'password');
     return changed;
   });

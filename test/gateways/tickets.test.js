@@ -65,6 +65,14 @@ test('a number that the person typed goes in only once an admin has confirmed it
   expect(ticketAt(await person.open('/tickets/crm')).phone).toBe('15912340003');
 });
 
+test('two members with one number get no ticket', async () => {
+  const person = await member({ phone: '+8615912340009' });
+  await server.addAccount({ phone: '+8615912340009', tenants: { bare: [] } });
+  expect(ticketAt(await person.open('/tickets/crm')).sub).toBe('15912340009');
+  await server.addAccount({ phone: '+8615912340009', tenants: { acme: [] } });
+  expect((await person.open('/tickets/crm')).text).toContain('another member has yours');
+});
+
 test('a tenant without a domain gets no ticket', async () => {
   const person = await member({ phone: '+8615912340004', tenants: { bare: [] } });
   expect((await person.open('/tickets/crm')).status).toBe(403);

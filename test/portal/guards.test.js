@@ -40,6 +40,7 @@ const api = await App.register(server, 'api', { kind: 'service', audience: 'http
 const strictApi = await App.register(server, 'strict', {
   audience: 'https://strict.example.com',
   require_roles: ['Analyst'],
+  tenancy: 'optional',
 });
 
 /** Every page, with the forms that post below it. */

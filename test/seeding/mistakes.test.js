@@ -133,10 +133,7 @@ test('a username belongs to one account, in the store or in the files', async ()
   ]);
 });
 
-test('the realm must exist, and be the same in all files', async () => {
-  expect(await mistakesOf(store.seedFiles({ 'a.yaml': 'realm: staff' }))).toEqual([
-    'a.yaml:1: realm "staff" does not exist. This store has: default.',
-  ]);
+test('the realm must be the same in all files', async () => {
   expect(await mistakesOf(store.seedFiles({ 'a.yaml': 'roles: []', 'b.yaml': 'realm: staff' }))).toEqual([
     'b.yaml:1: realm is "staff", but a.yaml:1 is for "default". Seed one realm at a time.',
   ]);

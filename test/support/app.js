@@ -54,7 +54,8 @@ export class App {
 
   /** Any request to a path below the issuer: `{ status, headers, body }`. */
   async call(path, init) {
-    const response = await fetch(this.server.url + new URL(this.server.issuer + path).pathname, init);
+    const { pathname, search } = new URL(this.server.issuer + path);
+    const response = await fetch(this.server.url + pathname + search, init);
     const text = await response.text();
     const isJson = response.headers.get('content-type')?.includes('json');
     return { status: response.status, headers: response.headers, body: isJson ? JSON.parse(text) : text };

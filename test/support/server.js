@@ -39,14 +39,14 @@ export async function startGatehouse(settings = {}) {
     stop: () => (stopping ??= server.stop()),
 
     /** Seeds a new, verified account with these seed keys, so that tests share no throttle, factor or session. */
-    async addAccount(keys = {}) {
+    async addAccount(keys = {}, realm = undefined) {
       const account = {
         email: `person${(accounts += 1)}@example.com`,
         password: PASSWORD,
         email_verified: true,
         ...keys,
       };
-      await seed({ accounts: [account] });
+      await seed({ realm, accounts: [account] });
       const [{ id }] = await sql('SELECT id FROM accounts ORDER BY created_at DESC LIMIT 1');
       return { ...account, id };
     },

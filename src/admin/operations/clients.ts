@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { writtenLifetimes } from '../../clients/lifetimes.ts';
 import { usesSecret } from '../../clients/rules.ts';
 import {
   clientSchema,
@@ -14,7 +15,7 @@ import {
   setClientDisabled,
   type Client,
 } from '../../clients/store.ts';
-import { DAY, durationSchema, formatDuration } from '../../platform/duration.ts';
+import { DAY, durationSchema } from '../../platform/duration.ts';
 import { Refusal } from '../../platform/errors.ts';
 import { flagSchema } from '../../platform/fields.ts';
 import type { Scope } from '../../platform/scope.ts';
@@ -25,7 +26,7 @@ import { pageSchema, pageThrough, searchSchema } from '../paging.ts';
 import { requireMentioned } from './references.ts';
 import { STATUS, applyActive, nothing, statusOf, time } from './shapes.ts';
 
-const LONGEST_OVERLAP = 90 * DAY;
+export const LONGEST_OVERLAP = 90 * DAY;
 
 const byClient = z.strictObject({ client_id: z.string() });
 const FACTS = { has_secret: z.boolean(), old_secret_until: time.nullable(), created_at: time, ...STATUS };
@@ -48,9 +49,7 @@ export function clientView(client: Client): ClientView {
   return {
     client_id: id,
     ...config,
-    lifetimes: Object.fromEntries(
-      Object.entries(config.lifetimes).map(([name, seconds]) => [name, formatDuration(seconds)]),
-    ),
+    lifetimes: writtenLifetimes(config),
     has_secret: secretDigest !== null,
     old_secret_until: oldSecretUntil && oldSecretUntil > new Date() ? oldSecretUntil.toISOString() : null,
     ...statusOf(client),

@@ -61,13 +61,14 @@ export const credentialOperations = {
     method: 'DELETE',
     path: '/accounts/{account}/factors',
     summary:
-      'Remove all second factors, passkeys and recovery codes. All sessions end, and the owner is told.',
+      'Remove all second factors, passkeys and recovery codes. All sessions and personal tokens end, and the owner is told.',
     level: 'super',
     input: byAccount,
     output: nothing,
     async run(scope, input) {
       const account = await requireAccountById(scope, input.account);
       await resetFactors(scope, account);
+      await revokePersonalTokens(scope, account.id);
       await endSessions(scope, { accountId: account.id }, 'revoked');
     },
   }),

@@ -59,8 +59,7 @@ export const deliveryOperations = {
       await retryDelivery(scope, delivery);
       await audit(scope, {
         type: 'delivery.retried',
-        reason: delivery.queue,
-        details: { delivery: delivery.id, destination: delivery.destination },
+        details: { delivery: delivery.id, queue: delivery.queue, destination: delivery.destination },
       });
     },
   }),

@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { invite, listInvitations, revokeInvitation, type Invitation } from '../../access/invitations.ts';
+import { mailboxOf } from '../../accounts/email.ts';
 import { emailSchema, profileSchema } from '../../accounts/schema.ts';
-import { Missing } from '../../platform/errors.ts';
+import { DAY } from '../../platform/duration.ts';
+import { Missing, Refusal } from '../../platform/errors.ts';
 import { labelSchema } from '../../platform/fields.ts';
 import type { Scope } from '../../platform/scope.ts';
 import type { Authority } from '../authority.ts';
@@ -9,6 +11,9 @@ import { Forbidden, operation } from '../operation.ts';
 import { pageSchema, pageThrough, searchSchema } from '../paging.ts';
 import { requireGrantable } from './members.ts';
 import { nothing, time } from './shapes.ts';
+
+const MOST_A_DAY = 500;
+const MOST_TO_AN_ADDRESS = 5;
 
 const invitationShape = z
   .strictObject({
@@ -69,6 +74,17 @@ export const invitationOperations = {
       locale: profileSchema.shape.locale,
     }),
     output: invitationShape,
+    async charge({ counters }, { email }, { accountId }) {
+      if (!accountId) return;
+      const [inAll, toAddress] = [
+        await counters.add(`invitations ${accountId}`, DAY),
+        await counters.add(`invitations ${accountId} ${mailboxOf(email)}`, DAY),
+      ];
+      if (inAll.count > MOST_A_DAY || toAddress.count > MOST_TO_AN_ADDRESS)
+        throw new Refusal(
+          `A tenant's admin can send ${MOST_A_DAY} invitations a day, and ${MOST_TO_AN_ADDRESS} to one address.`,
+        );
+    },
     async run(scope, { client_id: clientId, ...input }, authority) {
       if (clientId !== undefined && !authority.isSuper)
         throw new Forbidden('Only a super admin may name an app.');
@@ -79,7 +95,7 @@ export const invitationOperations = {
         ...input.roles,
         ...(replaced?.roles ?? []),
       ]);
-      return invitationView(await invite(scope, { ...input, clientId }));
+      return invitationView(await invite(scope, { ...input, clientId, invitedBy: authority.accountId }));
     },
   }),
 

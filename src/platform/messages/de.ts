@@ -335,6 +335,8 @@ export const de: Catalogue = {
   'data.wrong_email': 'Das ist nicht die Adresse dieses Kontos.',
   'data.deleted.title': 'Ihr Konto wurde gelöscht',
   'data.deleted.text': 'Sie sind überall abgemeldet. Sie können dieses Fenster schließen.',
+  'data.last_admin':
+    'Sie sind der einzige Super-Admin. Ernennen Sie einen weiteren, bevor Sie Ihr Konto löschen.',
 
   'device.title': 'Gerät verbinden',
   'device.intro': 'Geben Sie den Code ein, den Ihr Gerät anzeigt.',
@@ -356,6 +358,8 @@ export const de: Catalogue = {
     '{app} erkennt Personen an ihrer E-Mail-Adresse, und Ihre ist nicht bestätigt. Wenden Sie sich an Ihre Administration.',
   'ticket.no_domain':
     'Ihre Organisation hat noch keine Webadresse für {app}. Bitten Sie Ihre Administration, eine einzutragen.',
+  'ticket.shared_phone':
+    '{app} erkennt Personen an ihrer Telefonnummer, und ein anderes Mitglied hat Ihre. Wenden Sie sich an einen Administrator.',
 
   'app_error.title': 'Diese Anmeldung kann nicht beginnen',
   'app_error.unknown':

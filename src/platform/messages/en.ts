@@ -312,6 +312,7 @@ export const en = {
   'data.wrong_email': 'That is not the address of this account.',
   'data.deleted.title': 'Your account is deleted',
   'data.deleted.text': 'You are signed out everywhere. You can close this window.',
+  'data.last_admin': 'You are the only super admin. Appoint another before you delete your account.',
 
   'device.title': 'Connect a device',
   'device.intro': 'Enter the code that your device shows.',
@@ -333,6 +334,8 @@ export const en = {
     '{app} knows people by their email address, and yours is not confirmed. Ask your administrator.',
   'ticket.no_domain':
     'Your organisation has no web address for {app} yet. Ask your administrator to add one.',
+  'ticket.shared_phone':
+    '{app} knows people by their phone number, and another member has yours. Ask an administrator.',
 
   'app_error.title': 'This sign-in cannot start',
   'app_error.unknown':

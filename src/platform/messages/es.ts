@@ -322,6 +322,7 @@ export const es: Catalogue = {
   'data.wrong_email': 'Esa no es la dirección de esta cuenta.',
   'data.deleted.title': 'Se ha eliminado su cuenta',
   'data.deleted.text': 'Se han cerrado todas sus sesiones. Puede cerrar esta ventana.',
+  'data.last_admin': 'Usted es el único superadministrador. Nombre a otro antes de eliminar su cuenta.',
 
   'device.title': 'Conectar un dispositivo',
   'device.intro': 'Introduzca el código que muestra su dispositivo.',
@@ -343,6 +344,8 @@ export const es: Catalogue = {
     '{app} identifica a las personas por su dirección de correo, y la suya no está confirmada. Consulte a su administrador.',
   'ticket.no_domain':
     'Su organización aún no tiene una dirección web para {app}. Pida a su administrador que añada una.',
+  'ticket.shared_phone':
+    '{app} identifica a las personas por su número de teléfono, y otro miembro tiene el suyo. Consulte a un administrador.',
 
   'app_error.title': 'No se puede comenzar este inicio de sesión',
   'app_error.unknown':

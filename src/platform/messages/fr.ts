@@ -331,6 +331,8 @@ export const fr: Catalogue = {
   'data.wrong_email': 'Ce n’est pas l’adresse de ce compte.',
   'data.deleted.title': 'Votre compte a été supprimé',
   'data.deleted.text': 'Toutes vos sessions sont fermées. Vous pouvez fermer cette fenêtre.',
+  'data.last_admin':
+    'Vous êtes le seul super-administrateur. Nommez-en un autre avant de supprimer votre compte.',
 
   'device.title': 'Connecter un appareil',
   'device.intro': 'Saisissez le code affiché par votre appareil.',
@@ -352,6 +354,8 @@ export const fr: Catalogue = {
     'L’application {app} reconnaît les personnes à leur adresse e-mail, et la vôtre n’est pas confirmée. Contactez votre administrateur.',
   'ticket.no_domain':
     'Votre organisation n’a pas encore d’adresse web pour {app}. Demandez à votre administrateur d’en ajouter une.',
+  'ticket.shared_phone':
+    '{app} reconnaît les personnes à leur numéro de téléphone, et un autre membre a le vôtre. Contactez un administrateur.',
 
   'app_error.title': 'Cette connexion ne peut pas commencer',
   'app_error.unknown':

@@ -300,6 +300,7 @@ export const zh: Catalogue = {
   'data.wrong_email': '这不是此账号的地址。',
   'data.deleted.title': '您的账号已删除',
   'data.deleted.text': '您已在所有位置退出登录。您可以关闭此窗口。',
+  'data.last_admin': '您是唯一的超级管理员。请先指定另一位，再删除您的账户。',
 
   'device.title': '连接设备',
   'device.intro': '请输入设备上显示的代码。',
@@ -318,6 +319,7 @@ export const zh: Catalogue = {
   'ticket.no_phone': '{app} 通过电话号码识别用户，而您的号码尚未确认。请联系管理员确认。',
   'ticket.no_email': '{app} 通过电子邮件地址识别用户，而您的地址尚未确认。请联系管理员。',
   'ticket.no_domain': '您的组织还没有 {app} 的网址。请联系管理员添加。',
+  'ticket.shared_phone': '{app} 通过电话号码识别用户，而另一位成员使用了您的号码。请联系管理员。',
 
   'app_error.title': '无法开始此次登录',
   'app_error.unknown': '将您转到此处的应用尚未注册。请将以下详细信息告知其管理员。',

@@ -1,6 +1,8 @@
 import { listAssignments, listMemberships } from '../../access/memberships.ts';
+import { loadSubject, type HeldRole, type Subject } from '../../access/subject.ts';
 import { requirePasswordChange } from '../../accounts/credentials.ts';
 import { hashPassword } from '../../accounts/passwords.ts';
+import { searchAccounts } from '../../accounts/search.ts';
 import {
   BLANK_DETAILS,
   createAccount,
@@ -21,7 +23,7 @@ import { setAccountDisabled } from '../../sessions/account-status.ts';
 import { mistakeAt, type Mistake } from '../mistakes.ts';
 import { mentionsAt, stepFor, type Entry, type PlannedField, type Section, type Step } from '../section.ts';
 import { accountSchema, type AccountInput } from './account-schema.ts';
-import { planActive } from './active.ts';
+import { exportedActive, planActive } from './active.ts';
 import { planHoldings, type Held } from './holdings.ts';
 
 const CREDENTIALS = ['password', 'password_hash', 'totp_secret'] as const;
@@ -98,6 +100,21 @@ async function planAccount(
   });
 }
 
+function exportedAccount(subject: Subject): object {
+  const { email, name, username, locale, zoneinfo, importedId, emailVerified, requireMfa } = subject;
+  // To state a number is to vouch for it.
+  const phone = subject.phoneConfirmed ? subject.phone : null;
+  const names = (roles: HeldRole[]): string[] => roles.map((role) => role.name);
+  return {
+    email,
+    ...accountKeys({ name, username, phone, locale, zoneinfo, importedId, emailVerified, requireMfa }),
+    mfa: subject.factors.includes('email') ? 'email' : null,
+    roles: names(subject.roles),
+    tenants: Object.fromEntries(subject.memberships.map(({ slug, roles }) => [slug, names(roles)])),
+    ...exportedActive(subject),
+  };
+}
+
 type UniqueKey = 'username' | 'imported_id';
 
 function takenByOthers(
@@ -164,6 +181,15 @@ export const accounts: Section<AccountInput> = {
         byImportedId.map((account) => [account.importedId, nameOf(account)]),
       ),
     ];
+  },
+
+  async exported(scope) {
+    const entries: object[] = [];
+    for (const { id } of await searchAccounts(scope, {}, null)) {
+      const subject = await loadSubject(scope, id);
+      if (subject) entries.push(exportedAccount(subject));
+    }
+    return entries;
   },
 
   async plan(scope, inputs) {

@@ -14,3 +14,7 @@ export function planActive(active: boolean | undefined, before: Author | null = 
   else if (active === undefined && before !== 'seed') disabledBy = before;
   return { disabledBy, fields: changedFields({ active: !before }, { active: !disabledBy }) };
 }
+
+export function exportedActive({ disabledBy }: { disabledBy: Author | null }): { active?: false } {
+  return disabledBy ? { active: false } : {};
+}

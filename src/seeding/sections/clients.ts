@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { changedFields } from '../../audit/changes.ts';
+import { writtenLifetimes } from '../../clients/lifetimes.ts';
 import { usesSecret } from '../../clients/rules.ts';
 import { CLIENT_DEFAULTS, clientSchema, type ClientInput } from '../../clients/schema.ts';
 import { generateClientSecret, isCurrentSecret, setClientSecret } from '../../clients/secrets.ts';
@@ -14,7 +15,7 @@ import {
 import type { Author } from '../../platform/fields.ts';
 import type { Scope } from '../../platform/scope.ts';
 import { mentionsAt, stepFor, type Mention, type PlannedField, type Section, type Step } from '../section.ts';
-import { planActive } from './active.ts';
+import { exportedActive, planActive } from './active.ts';
 
 export function clientMentions(client: unknown): Mention[] {
   return [
@@ -65,6 +66,14 @@ export const clients: Section<ClientInput> = {
       mentions: clientMentions(config),
       remove: (tx) => removeClient(tx, id),
     }));
+  },
+
+  async exported(scope) {
+    return (await listClients(scope)).map((client) => {
+      const config = { ...client.config, lifetimes: writtenLifetimes(client.config) };
+      const stated = changedFields(CLIENT_DEFAULTS, config).map(({ field, to }) => [field, to] as const);
+      return { client_id: client.id, ...Object.fromEntries(stated), ...exportedActive(client) };
+    });
   },
 
   async plan(scope, inputs) {

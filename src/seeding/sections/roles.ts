@@ -20,6 +20,8 @@ export const roles: Section<RoleInput> = {
     }));
   },
 
+  exported: async (scope) => (await listRoles(scope)).map(({ name, permissions }) => ({ name, permissions })),
+
   async plan(scope, inputs) {
     const existing = new Map((await listRoles(scope)).map((role) => [role.name, role]));
     return inputs.flatMap((input) => {

@@ -12,12 +12,12 @@ import {
 import { changedFields } from '../../audit/changes.ts';
 import { fromMfaRequirement, toMfaRequirement } from '../../platform/fields.ts';
 import { stepFor, type Section, type Step } from '../section.ts';
-import { planActive } from './active.ts';
+import { exportedActive, planActive } from './active.ts';
 
 export type TenantInput = z.output<typeof tenantSchema>;
 
 /** A tenant's details under their seed keys. */
-export function tenantKeys({
+function tenantKeys({
   name,
   domain,
   branding,
@@ -57,6 +57,13 @@ export const tenants: Section<TenantInput> = {
       remove: (tx) => removeTenant(tx, tenant),
     }));
   },
+
+  exported: async (scope) =>
+    (await listTenants(scope)).map((tenant) => ({
+      slug: tenant.slug,
+      ...tenantKeys(tenant),
+      ...exportedActive(tenant),
+    })),
 
   async plan(scope, inputs) {
     const existing = new Map((await listTenants(scope)).map((tenant) => [tenant.slug, tenant]));

@@ -1,0 +1,99 @@
+import type { Command } from 'commander';
+import { setRoles } from '../access/memberships.ts';
+import { requireRoles } from '../access/roles.ts';
+import { OPERATIONS } from '../admin/operations/index.ts';
+import { Refusal } from '../platform/errors.ts';
+import { asAdmin } from './admin.ts';
+import { collect } from './arguments.ts';
+import { addVerb, print, table, type VerbOptions } from './output.ts';
+
+interface RoleOptions extends VerbOptions {
+  permission?: string[];
+  add?: string[];
+  remove?: string[];
+  tenant?: string;
+}
+
+async function add(name: string, options: RoleOptions): Promise<void> {
+  const role = await asAdmin(options, ({ call }) =>
+    call(OPERATIONS.createRole, { name, permissions: options.permission }),
+  );
+  print(options, role, [`Added the role ${role.name}.`]);
+}
+
+async function list(options: VerbOptions): Promise<void> {
+  const roles = await asAdmin(options, (admin) => admin.list(OPERATIONS.listRoles, {}));
+  print(
+    options,
+    roles,
+    table(
+      roles,
+      {
+        ROLE: (role) => role.name,
+        PERMISSIONS: (role) => role.permissions,
+        'MADE BY': (role) => role.created_by,
+      },
+      'There are no roles.',
+    ),
+  );
+}
+
+async function update(role: string, options: RoleOptions): Promise<void> {
+  const updated = await asAdmin(options, async ({ call }) => {
+    for (const permission of options.add ?? []) await call(OPERATIONS.addPermission, { role, permission });
+    for (const permission of options.remove ?? [])
+      await call(OPERATIONS.removePermission, { role, permission });
+    return call(OPERATIONS.getRole, { role });
+  });
+  print(options, updated, [
+    `${updated.name} has these permissions: ${updated.permissions.join(', ') || 'none'}.`,
+  ]);
+}
+
+async function remove(role: string, options: VerbOptions): Promise<void> {
+  await asAdmin(options, ({ call }) => call(OPERATIONS.deleteRole, { role }));
+  print(options, { name: role, removed: true }, [`Removed the role ${role}.`]);
+}
+
+async function assign(role: string, email: string, options: RoleOptions, isGiven: boolean): Promise<void> {
+  const { tenant = null } = options;
+  const place = tenant === null ? 'realm-wide' : `in ${tenant}`;
+  const roles = await asAdmin(options, async ({ scope, call, idOf }) => {
+    const account = await call(OPERATIONS.getAccount, { account: await idOf(email) });
+    const held = tenant === null ? account.roles : account.tenants.find(({ slug }) => slug === tenant)?.roles;
+    if (!held) throw new Refusal(`${email} is not a member of ${tenant}. See: gatehouse tenant add-member`);
+    const named = (await requireRoles(scope, [role])).map(({ name }) => name);
+    const others = held.filter((name) => !named.includes(name));
+    if (!isGiven && others.length === held.length)
+      throw new Refusal(`${email} does not hold ${role} ${place}.`);
+    const wanted = isGiven ? [...others, ...named].sort() : others;
+    await setRoles(scope, account.id, tenant, wanted);
+    return wanted;
+  });
+  print(options, { email, tenant, roles }, [
+    `${email} now holds ${place}: ${roles.join(', ') || 'no role'}.`,
+  ]);
+}
+
+export function addRoleCommand(program: Command): void {
+  const noun = program.command('role').description('Manage roles, their permissions and who holds them.');
+  addVerb(noun, 'add <name>', 'Create a role.')
+    .option('--permission <path>', 'such as blog.posts (repeatable)', collect)
+    .action(add);
+  addVerb(noun, 'list', 'List the roles.').action(list);
+  addVerb(noun, 'update <name>', "Change a role's permissions.")
+    .option('--add <permission>', 'add this one (repeatable)', collect)
+    .option('--remove <permission>', 'take this one (repeatable)', collect)
+    .action(update);
+  addVerb(noun, 'remove <name>', 'Delete a role. Everyone who holds it loses it.').action(remove);
+  for (const [verb, description] of [
+    ['grant', 'Give an account a role.'],
+    ['revoke', 'Take a role from an account.'],
+  ] as const) {
+    addVerb(noun, `${verb} <name> <email>`, description)
+      .option('--tenant <slug>', 'in this tenant, and not realm-wide')
+      .action((role: string, email: string, options: RoleOptions) =>
+        assign(role, email, options, verb === 'grant'),
+      );
+  }
+}

@@ -1,0 +1,130 @@
+import { describe, expect, test } from 'vitest';
+import { linkIn } from '../signin/helpers.js';
+import { Browser } from '../support/browser.js';
+import { gatehouse } from '../support/cli.js';
+import { serverForFile } from '../support/server.js';
+import { ADMIN_ROLES, managementApi } from './support.js';
+
+const server = await serverForFile({
+  registration: { mode: 'invite' },
+  roles: ADMIN_ROLES,
+  tenants: [{ slug: 'acme' }, { slug: 'globex' }],
+});
+const api = await managementApi(server);
+const root = await api.person({ roles: ['Root'] });
+const manager = () => api.person({ tenants: { acme: ['Manager', 'Billing'] } });
+
+test('pages follow each other without a gap while accounts come and go, and search takes text as text', async () => {
+  const emails = ['a', 'b', 'c', 'd', 'e'].map((letter) => `${letter}@paged.example`);
+  await server.seed({
+    accounts: emails.map((email) => ({ email, name: email[0] === 'c' ? '100% Çelik' : 'Other' })),
+  });
+  const first = (await root.call('listAccounts', { q: '@paged', limit: 2 })).body;
+  await root.call('deleteAccount', { account: first.items[0].id });
+  const rest = (await root.call('listAccounts', { q: '@paged', cursor: first.next_cursor })).body;
+  expect([[...first.items, ...rest.items].map(({ email }) => email), rest.next_cursor]).toEqual([
+    emails,
+    null,
+  ]);
+  for (const q of ['%', 'çELIK'])
+    expect((await root.call('listAccounts', { q })).body.items).toMatchObject([{ email: emails[2] }]);
+});
+
+test('bad input is named, and nothing is half applied', async () => {
+  const { status, body } = await root.call('createAccount', { email: 'nope', emial: 'x' });
+  expect([status, body.errors.map(({ field }) => field)]).toEqual([400, ['email', 'emial']]);
+  expect((await root.call('createAccount', { email: 'half@example.com', roles: ['Nothing'] })).status).toBe(
+    404,
+  );
+  expect((await root.call('listAccounts', { q: 'half@' })).body.items).toEqual([]);
+  expect((await root.call('createAccount', { email: root.email })).status).toBe(409);
+  for (const query of [{ cursor: 'x' }, { limit: 1001 }, { since: 'soon' }])
+    expect((await root.call('listAuditEvents', query)).status).toBe(400);
+});
+
+test('a change is audited under the name of the admin, and a lost role counts at once', async () => {
+  const admin = await api.person({ roles: ['Root'] });
+  const { id } = (await admin.call('createAccount', { email: 'made@example.com' })).body;
+  expect((await root.call('listAuditEvents', { account: id })).body.items).toMatchObject([
+    { type: 'account.created', actor: `account:${admin.email}` },
+  ]);
+  await root.call('updateAccount', { account: admin.id, roles: [] });
+  expect((await admin.call('listAccounts')).status).toBe(403);
+});
+
+describe("a tenant's admin", () => {
+  test('gives and takes only roles that they hold, and only among members', async () => {
+    const { call, id } = await manager();
+    const [member, senior, stranger] = await Array.fromAsync(
+      [{ acme: [] }, { acme: ['Editor'] }, { globex: [] }],
+      (tenants) => server.addAccount({ tenants }),
+    );
+    const set = async (account, roles) =>
+      (await call('setMember', { tenant: 'acme', account, roles })).status;
+    expect(await set(member.id, ['Billing'])).toBe(200);
+    expect([
+      await set(id, ['Manager', 'Billing', 'Root']),
+      await set(member.id, ['Editor']),
+      await set(senior.id, []),
+    ]).toEqual([403, 403, 403]);
+    expect((await call('removeMember', { tenant: 'acme', account: senior.id })).status).toBe(403);
+    expect(await set(stranger.id, [])).toBe(404);
+    for (const wish of [{ tenant: 'acme', roles: ['Editor'] }, { roles: ['Billing'] }])
+      expect((await call('createInvitation', { email: 'more@example.com', ...wish })).status).toBe(403);
+    expect((await call('removeMember', { tenant: 'acme', account: member.id })).status).toBe(204);
+  });
+
+  test('leaves no invitation behind that would let them back in', async () => {
+    const { call, id } = await manager();
+    await call('createInvitation', { email: 'spare@example.com', tenant: 'acme', roles: ['Manager'] });
+    const link = linkIn(await server.mail.next('spare@example.com'));
+    expect((await new Browser(server).open(link)).status).toBe(200);
+    await root.call('setMember', { tenant: 'acme', account: id, roles: ['Billing'] });
+    expect((await new Browser(server).open(link)).status).toBe(400);
+  });
+
+  test('can neither flood a mailbox nor find out who has an account', async () => {
+    const { call } = await manager();
+    const invite = (email) => call('createInvitation', { email, tenant: 'acme' });
+    const sent = await Array.fromAsync(
+      [1, 2, 3, 4, 5, 6],
+      async (tag) => (await invite(`flood+${tag}@example.com`)).status,
+    );
+    expect(sent).toEqual([201, 201, 201, 201, 201, 409]);
+    await server.seed({ registration: { mode: 'off' } });
+    await expect.poll(async () => (await invite(`${crypto.randomUUID()}@example.com`)).status).toBe(409);
+    expect((await invite(root.email)).body).toEqual((await invite('nobody@example.com')).body);
+  });
+});
+
+describe('the last super admin', () => {
+  test.each([
+    ['updateAccount', () => ({ account: root.id, roles: [] })],
+    ['updateAccount', () => ({ account: root.id, active: false })],
+    ['deleteAccount', () => ({ account: root.id })],
+    ['deleteRole', () => ({ role: 'Root' })],
+    ['updateRole', () => ({ role: 'Root', permissions: [] })],
+  ])('outlasts %s', async (id, fields) => {
+    expect((await root.call(id, fields())).body.detail).toMatch(/^That would leave no super admin/);
+  });
+
+  test('outlasts a command and their own account page', async () => {
+    expect((await gatehouse(['account', 'disable', root.email], server.env)).stderr).toMatch(
+      /^That would leave no super admin/,
+    );
+    expect((await (await root.browser.open('/account/data')).submit({ email: root.email })).alert).toMatch(
+      /^You are the only super admin/,
+    );
+  });
+
+  test('is left when two remove each other at once', async () => {
+    const second = await api.person({ roles: ['Root'] });
+    await Promise.all([
+      root.call('updateAccount', { account: second.id, roles: [] }),
+      second.call('updateAccount', { account: root.id, roles: [] }),
+    ]);
+    expect(
+      await server.sql("SELECT 1 FROM role_assignments JOIN roles r ON r.id = role_id WHERE r.name = 'Root'"),
+    ).toHaveLength(1);
+  });
+});
