@@ -13,6 +13,13 @@ CREATE TABLE logos (
   PRIMARY KEY (realm_id, id)
 );
 
+-- One for each start of a node while the realm has no account. Using any deletes them all.
+CREATE TABLE first_admin_links (
+  token_digest bytea PRIMARY KEY,
+  realm_id integer NOT NULL REFERENCES realms ON DELETE CASCADE,
+  expires_at timestamptz NOT NULL
+);
+
 -- The one data key, encrypted with GATEHOUSE_SECRET.
 CREATE TABLE vault (
   id integer PRIMARY KEY CHECK (id = 1),
@@ -401,6 +408,8 @@ CREATE TABLE audit_events (
 );
 CREATE INDEX audit_events_time ON audit_events USING brin (at);
 CREATE INDEX audit_events_account ON audit_events (account_id, id);
+CREATE INDEX audit_events_sign_ins ON audit_events (realm_id, at) INCLUDE (type)
+  WHERE type IN ('signin.succeeded', 'signin.refused', 'factor.refused');
 
 CREATE FUNCTION refuse_audit_change() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN

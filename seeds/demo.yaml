@@ -13,9 +13,11 @@ roles:
   - name: Moderator
     permissions: [forum.moderate]
   - name: Tenant Admin
-    permissions: [dashboard]
+    permissions: [dashboard, gatehouse.tenant] # the console, for the members of that tenant only
   - name: Analyst
     permissions: [dashboard.reports]
+  - name: Gatehouse Admin
+    permissions: [gatehouse.admin] # the whole console
 
 # A tenant is an organisation. A person can belong to several, with other roles in each.
 tenants:
@@ -96,3 +98,11 @@ accounts:
     password: ${DEMO_PASSWORD}
     require_mfa: true
     tenants: { globex: [Analyst] }
+
+  # A super admin. The console needs a second factor.
+  - email: fay@example.com
+    name: Fay Example
+    email_verified: true
+    password: ${DEMO_PASSWORD}
+    mfa: email
+    roles: [Gatehouse Admin]

@@ -27,6 +27,7 @@ const PEOPLE = [
   ['cleo@example.com', 'also needs an emailed code (it arrives in the inbox)'],
   ['dan@example.com', 'is refused by the dashboard'],
   ['eve@example.com', 'has to set up a second factor first'],
+  ['fay@example.com', 'runs the console; also needs an emailed code'],
 ];
 
 interface Site {
@@ -90,7 +91,11 @@ function banner(issuer: string, sites: Site[], totpSecret: string): string {
   return [
     'The Gatehouse demo is ready. Open the blog, sign in, then visit the other apps.',
     '',
-    ...indented([...sites.map(({ name, url }) => [name, url]), ['Gatehouse', issuer]]),
+    ...indented([
+      ...sites.map(({ name, url }) => [name, url]),
+      ['Gatehouse', issuer],
+      ['Console', `${issuer}/admin`],
+    ]),
     '',
     `Everyone's password is ${PASSWORD}`,
     '',

@@ -19,9 +19,13 @@ async function banner(scope: Scope): Promise<string> {
   const lines = [
     `Gatehouse is ready at ${settings.GATEHOUSE_ISSUER}`,
     `  Discovery  ${settings.GATEHOUSE_ISSUER}/.well-known/openid-configuration`,
+    `  Console    ${settings.GATEHOUSE_ISSUER}/admin`,
     `  Store      ${settings.DATABASE_URL ? 'PostgreSQL at DATABASE_URL' : `embedded PostgreSQL in ${settings.GATEHOUSE_DATA_DIR}`}`,
     `  Mail       ${describeMail(settings)}`,
   ];
+  const { firstAdminLink } = await import('../admin/console/first-admin-link.ts');
+  const link = await firstAdminLink(scope);
+  if (link) lines.push('', 'Create the first admin with this link. It works once, for an hour:', `  ${link}`);
   if ((await listClients(scope)).length === 0) {
     lines.push(
       '',
@@ -44,9 +48,10 @@ async function serve(): Promise<void> {
 
   const server = await (settings.GATEHOUSE_WORKERS > 1 ? startWorkers : startServer)(settings, log);
   try {
+    const welcome = await banner(server.scope);
     log.info({ issuer: settings.GATEHOUSE_ISSUER, port: settings.PORT }, 'ready');
     // Standard output holds only the JSON log.
-    console.error(await banner(server.scope));
+    console.error(welcome);
     await stopped;
     log.info('stopping');
   } finally {

@@ -13,7 +13,7 @@ export interface Flash {
   token?: string;
 }
 
-export function leaveFlash(ctx: WebContext, sessionId: string, flash: Flash): void {
+export function leaveFlash<Left = Flash>(ctx: WebContext, sessionId: string, flash: Left): void {
   const content = JSON.stringify({ flash, until: Date.now() + LIFETIME_SECONDS * 1000 });
   setCookie(
     ctx,
@@ -23,13 +23,13 @@ export function leaveFlash(ctx: WebContext, sessionId: string, flash: Flash): vo
   );
 }
 
-export function takeFlash(ctx: WebContext, sessionId: string): Flash {
+export function takeFlash<Left = Flash>(ctx: WebContext, sessionId: string): Partial<Left> {
   const sealed = readCookie(ctx, COOKIE);
   if (!sealed) return {};
   clearCookie(ctx, COOKIE);
   try {
     const content = ctx.state.scope.vault.open(`flash ${sessionId}`, Buffer.from(sealed, 'base64url'));
-    const { flash, until } = JSON.parse(content) as { flash: Flash; until: number };
+    const { flash, until } = JSON.parse(content) as { flash: Left; until: number };
     return until > Date.now() ? flash : {};
   } catch {
     return {};

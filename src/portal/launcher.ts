@@ -1,10 +1,21 @@
+import { SUPER_ADMIN, TENANT_ADMIN } from '../access/admins.ts';
 import { openApps } from '../access/open-apps.ts';
+import { covers } from '../access/permissions.ts';
+import type { Subject } from '../access/subject.ts';
 import { clientHome, clientName, findClient, listClients } from '../clients/store.ts';
 import { readQuery } from '../platform/web/body.ts';
 import { redirectTo, redirectWithin, type WebRouter } from '../platform/web/context.ts';
 import { preferTenant } from '../sessions/store.ts';
 import { pathToApp } from '../signin/app-link.ts';
 import { admit, type PortalPage } from './page.ts';
+
+/** Only whether to show the link: the console asks the decision itself. */
+function looksLikeAdmin({ roles, memberships }: Subject): boolean {
+  const holds = (held: Subject['roles'], wanted: string): boolean =>
+    held.some(({ permissions }) => covers(permissions, wanted));
+  const inTenants = memberships.flatMap((tenant) => (tenant.active ? [...roles, ...tenant.roles] : []));
+  return holds([...roles, ...inTenants], SUPER_ADMIN) || holds(inTenants, TENANT_ADMIN);
+}
 
 export const launcherPage: PortalPage = {
   path: '/',
@@ -24,6 +35,7 @@ export const launcherPage: PortalPage = {
     return {
       view: 'launcher',
       title: t('launcher.title'),
+      isAdmin: looksLikeAdmin(subject),
       groups: groups.filter((group) => group.apps.length > 0),
     };
   },

@@ -77,7 +77,7 @@ function timeFormat({ t, subject }: Visitor): (time: Date) => string {
 async function render(visitor: Visitor, page: PortalPage, refused?: Page['refused']): Promise<void> {
   const { ctx, scope, t, subject, session } = visitor;
   const { basePath } = scope.realm;
-  const { notice, ...flash } = takeFlash(ctx, session.id);
+  const { notice, ...flash } = takeFlash<Flash>(ctx, session.id);
   const { view, ...data } = await page.show(visitor, refused?.form);
   const nav = Object.entries(SECTIONS).map(([name, path]) => ({
     href: basePath + path,

@@ -1,6 +1,7 @@
 import Router from '@koa/router';
 import Koa from 'koa';
 import { addAdminApiRoutes } from '../admin/api.ts';
+import { addConsoleRoutes } from '../admin/console/routes.ts';
 import { addGatewayRoutes } from '../gateways/routes.ts';
 import { directTokens } from '../oidc/direct-tokens.ts';
 import { createEngines } from '../oidc/engine.ts';
@@ -23,6 +24,7 @@ export function createApp(system: Scope, node: Node): Koa<WebState> {
   addSignInRoutes(router);
   addPortalRoutes(router);
   addAdminApiRoutes(router);
+  addConsoleRoutes(router);
   addGatewayRoutes(router, directTokens(runEngine));
   addAssetRoutes(router, system.settings);
 

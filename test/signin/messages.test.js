@@ -6,9 +6,11 @@ import { en } from '../../src/platform/messages/en.ts';
 import { translator } from '../../src/platform/messages/translate.ts';
 import { packagePath } from '../../src/platform/paths.ts';
 
+// The console is in English only.
 function sourcesIn(folder) {
   return readdirSync(packagePath(folder), { recursive: true })
     .filter((name) => /\.(ts|ejs)$/.test(name) && !name.includes('messages/'))
+    .filter((name) => !(folder === 'views' && name.startsWith('admin/')))
     .map((name) => readFileSync(packagePath(folder, name), 'utf8'))
     .join('\n');
 }

@@ -32,6 +32,9 @@ test('the embedded store takes a seed while it serves, stops with the server, an
   const first = await startForTest(['serve'], env);
   expect(first.output.stderr).toContain(`Gatehouse is ready at ${issuer}`);
   expect(first.output.stderr).toContain('gatehouse seed FILE --dry-run');
+  const [link, token] = /http\S+\/admin\/first\/(\S+)/.exec(first.output.stderr);
+  expect((await new Browser(server).open(link)).heading).toBe('Create the first admin');
+  expect(first.output.stdout).not.toContain(token);
   writeFileSync(join(dataDir, 'seed.json'), JSON.stringify({ clients: [blog.entry], accounts: [ada] }));
   expect(await gatehouse(['seed', 'seed.json'], env)).toMatchObject({ status: 0 });
 
@@ -46,6 +49,7 @@ test('the embedded store takes a seed while it serves, stops with the server, an
 
   const second = await startForTest(['serve'], env);
   expect(second.output.stderr).not.toContain('No app is registered');
+  expect(second.output.stderr).not.toContain('/admin/first/');
   expect((await blog.call('/oauth/jwks')).body).toEqual(keys);
   expect((await blog.refresh(tokens.refresh_token)).status).toBe(200);
   expect((await blog.tokens(await blog.authorize(browser))).claims.sid).toBe(tokens.claims.sid);

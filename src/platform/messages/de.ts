@@ -208,6 +208,7 @@ export const de: Catalogue = {
   'nav.activity': 'Aktivität',
 
   'launcher.title': 'Ihre Apps',
+  'launcher.console': 'Verwaltungskonsole öffnen',
   'launcher.none': 'Hier gibt es noch keine App für Sie. Bitten Sie Ihre Administration um Zugriff.',
 
   'field.name': 'Name',

@@ -192,6 +192,7 @@ export const en = {
   'nav.activity': 'Activity',
 
   'launcher.title': 'Your apps',
+  'launcher.console': 'Open the admin console',
   'launcher.none': 'There is no app for you here yet. Ask your administrator for access.',
 
   'field.name': 'Name',

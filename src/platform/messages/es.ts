@@ -200,6 +200,7 @@ export const es: Catalogue = {
   'nav.activity': 'Actividad',
 
   'launcher.title': 'Sus aplicaciones',
+  'launcher.console': 'Abrir la consola de administración',
   'launcher.none': 'Aquí aún no hay ninguna aplicación para usted. Pida acceso a su administrador.',
 
   'field.name': 'Nombre',

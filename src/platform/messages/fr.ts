@@ -202,6 +202,7 @@ export const fr: Catalogue = {
   'nav.activity': 'Activité',
 
   'launcher.title': 'Vos applications',
+  'launcher.console': 'Ouvrir la console d’administration',
   'launcher.none':
     'Aucune application ne vous est encore accessible ici. Demandez un accès à votre administrateur.',
 

@@ -182,6 +182,7 @@ export const zh: Catalogue = {
   'nav.activity': '活动',
 
   'launcher.title': '您的应用',
+  'launcher.console': '打开管理控制台',
   'launcher.none': '目前没有可供您使用的应用。请向管理员申请访问权限。',
 
   'field.name': '姓名',

@@ -8,6 +8,8 @@ export interface Page {
   /** A refused form: its problem is shown and what was typed is kept. */
   refused?: { problem: Problem; form: Form };
   notice?: string;
+  /** The view around the page, if not `layout`. */
+  layout?: string;
   [data: string]: unknown;
 }
 
@@ -32,7 +34,7 @@ export function renderPage(ctx: WebContext, view: string, page: Page, status = 2
   ctx.status = problem ? (problem.waitSeconds ? 429 : 400) : status;
   if (problem?.waitSeconds) ctx.set('Retry-After', String(problem.waitSeconds));
   ctx.type = 'html';
-  ctx.body = scope.render('layout', { ...data, content: scope.render(view, data) });
+  ctx.body = scope.render(page.layout ?? 'layout', { ...data, content: scope.render(view, data) });
 }
 
 /** A page that only says something, and where to go from there. */
