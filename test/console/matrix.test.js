@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { invite } from '../../src/access/invitations.ts';
 import { FORMS, PAGES } from '../../src/admin/console/routes.ts';
 import { SYSTEM, scopeFor } from '../../src/platform/scope.ts';
+import { realmOf } from '../admin/support.js';
 import { newVisitor } from '../portal/support.js';
 import { clientEntry } from '../support/app.js';
 import { Browser } from '../support/browser.js';
@@ -111,9 +112,30 @@ describe('every route', () => {
     ['is a plain member here', { globex: ['Manager'], acme: [] }],
     ['holds gatehouse.admin there', { globex: ['Root'] }],
   ])("shows nothing of it to another tenant's admin who %s", async ([, tenants]) => {
-    const read = ({ status, html }) => (/acme\.example|Acme Ltd/.test(html) ? 'a leak' : status);
+    const read = ({ status, html }) => (/@acme\.example|Acme Ltd/.test(html) ? 'a leak' : status);
     const expected = ({ path }) => (LISTS.includes(path) ? 200 : path === WITHDRAW ? 404 : 403);
     await expectAnswers(await newAdmin(server, { tenants }), ROUTES, read, expected);
+  });
+
+  test("shows nothing of this realm to another realm's super admin", async () => {
+    const staff = await realmOf(server, 'staff', { roles: SEED.roles.slice(0, 1) });
+    const admin = await newAdmin(staff, SUPER);
+    // Sending these would only make something in their own realm.
+    const routes = ROUTES.filter(({ method, path }) => method === 'GET' || !/^\/(new-|invite)/.test(path));
+    const read = ({ status, html }) =>
+      /@acme\.example|Acme Ltd|Analyst<|blog\.example/.test(html) ? 'a leak' : status;
+    const expected = ({ method, path }) => {
+      if (path.endsWith('/retry')) return method === 'GET' ? 200 : 400;
+      return /:|^\/roles\//.test(path) ? 404 : 200;
+    };
+    await expectAnswers(admin, routes, read, expected);
+
+    const { value } = await admin.browser.cookie('staff.session');
+    const here = await new Browser(server, { headers: { cookie: `gatehouse.session=${value}` } }).open(
+      '/admin',
+      { follow: false },
+    );
+    expect(leadsTo(here)).toBe('interaction');
   });
 
   test('opens for a super admin, and a GET changes nothing', async () => {

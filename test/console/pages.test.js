@@ -125,9 +125,9 @@ test.for([
 });
 
 describe("a tenant's admin", async () => {
-  const manager = await newAdmin(server, { tenants: { acme: ['Manager'] } });
+  const manager = await newAdmin(server, { tenants: { acme: ['Manager', 'Analyst'] } });
 
-  test('gives roles up to their own, and leaves a higher one as it is', async () => {
+  test('gives their own roles, and leaves any other as it is', async () => {
     const { id } = await server.addAccount({ tenants: { acme: ['Treasurer'] } });
     const path = `/admin/tenants/acme/members/${id}`;
     const form = await manager.open(path);
