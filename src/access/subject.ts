@@ -1,7 +1,7 @@
 import { ACCOUNT_COLUMNS, type Account } from '../accounts/store.ts';
 import { factorKindsOf, type FactorKind } from '../factors/store.ts';
 import type { MfaRequirement } from '../platform/fields.ts';
-import { sql, sqlIf, type Sql } from '../platform/postgres/database.ts';
+import { batchable, sql, type Sql } from '../platform/postgres/database.ts';
 import type { Scope } from '../platform/scope.ts';
 
 export interface HeldRole {
@@ -32,19 +32,31 @@ function rolesHeld(where: Sql): Sql {
     FROM role_assignments a JOIN roles r ON r.id = a.role_id WHERE a.account_id = accounts.id AND ${where})`;
 }
 
-/** One query. `onlyTenant` spares the other memberships when the tenant is settled; null loads none. */
-export function loadSubject(
-  { db, realm }: Scope,
-  accountId: string,
-  onlyTenant?: number | null,
-): Promise<Subject | undefined> {
-  return db.first(sql`
+/** SQL for a subject as JSON. `tenants` is a condition on the memberships `m`. */
+export function subjectJson(accountId: Sql, tenants: Sql): Sql {
+  return sql`(SELECT row_to_json(subject) FROM (
     SELECT ${ACCOUNT_COLUMNS}, ${factorKindsOf(sql`accounts.id`)} AS factors, ${rolesHeld(sql`a.tenant_id IS NULL`)} AS roles, (
       SELECT coalesce(json_agg(json_build_object(
         'id', t.id, 'slug', t.slug, 'name', t.name, 'requireMfa', t.require_mfa, 'active', t.disabled_by IS NULL,
         'roles', ${rolesHeld(sql`a.tenant_id = t.id`)}) ORDER BY lower(t.name), t.slug), '[]')
-      FROM memberships m JOIN tenants t ON t.id = m.tenant_id
-      WHERE m.account_id = accounts.id ${sqlIf(onlyTenant !== undefined, sql`AND m.tenant_id = ${onlyTenant}`)}
+      FROM memberships m JOIN tenants t ON t.id = m.tenant_id WHERE m.account_id = accounts.id AND ${tenants}
     ) AS memberships
-    FROM accounts WHERE realm_id = ${realm.id} AND id = ${accountId}`);
+    FROM accounts WHERE accounts.id = ${accountId}) subject)`;
+}
+
+const FIND_SUBJECT = batchable<object, { subject: Subject }>(
+  sql`realm_id int, id uuid, all_tenants boolean, tenant_id int`,
+  (item) => sql`
+    SELECT n, ${subjectJson(sql`item.id`, sql`(item.all_tenants OR m.tenant_id = item.tenant_id)`)} AS subject
+    FROM ${item} JOIN accounts own ON own.id = item.id AND own.realm_id = item.realm_id`,
+);
+
+/** One query. `onlyTenant` spares the other memberships when the tenant is settled; null loads none. */
+export async function loadSubject(
+  { db, realm }: Scope,
+  id: string,
+  onlyTenant?: number | null,
+): Promise<Subject | undefined> {
+  const item = { realm_id: realm.id, id, all_tenants: onlyTenant === undefined, tenant_id: onlyTenant };
+  return (await db.batched(FIND_SUBJECT, item))?.subject;
 }

@@ -17,7 +17,7 @@ export function searchAccounts(
   filter: { text?: string; after?: string; among?: Sql },
   limit: number | null,
 ): Promise<Account[]> {
-  return db.query(sql`
+  return db.search(sql`
     SELECT ${ACCOUNT_COLUMNS} FROM accounts WHERE realm_id = ${realm.id}
       ${sqlIf(filter.text, sql`AND ${matching(filter.text ?? '')}`)}
       ${sqlIf(filter.among, sql`AND id IN (${filter.among})`)}

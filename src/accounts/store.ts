@@ -41,8 +41,11 @@ export const BLANK_DETAILS: AccountDetails = {
   requireMfa: 'none',
 };
 
-export const ACCOUNT_COLUMNS = sql`id, email, email_verified, name, username, phone, locale, zoneinfo, require_mfa, disabled_by, created_by,
-  password_hash IS NOT NULL AS has_password, must_change_password, credentials_version, phone_confirmed, imported_id, seeded_as`;
+/** Named as in `Account`, so that a row reads the same as JSON. */
+export const ACCOUNT_COLUMNS = sql`id, email, name, username, phone, locale, zoneinfo, email_verified AS "emailVerified",
+  require_mfa AS "requireMfa", disabled_by AS "disabledBy", created_by AS "createdBy", password_hash IS NOT NULL AS "hasPassword",
+  must_change_password AS "mustChangePassword", credentials_version AS "credentialsVersion", phone_confirmed AS "phoneConfirmed",
+  imported_id AS "importedId", seeded_as AS "seededAs"`;
 
 /** `emails` are normalized. */
 export function findAccountsByEmail({ db, realm }: Scope, emails: string[]): Promise<Account[]> {

@@ -1,4 +1,4 @@
-import { sql } from '../platform/postgres/database.ts';
+import { batchable, sql } from '../platform/postgres/database.ts';
 import type { Scope } from '../platform/scope.ts';
 
 export const EVENT_TYPES = [
@@ -82,11 +82,17 @@ export interface AuditEvent {
   details?: object;
 }
 
+const INSERT_EVENT = batchable(
+  sql`realm_id int, type text, reason text, actor text, "accountId" uuid, "clientId" text, "sessionId" uuid, address text,
+    "requestId" text, details jsonb`,
+  (item) => sql`
+    INSERT INTO audit_events (realm_id, type, reason, actor, account_id, client_id, session_id, address, request_id, details)
+    SELECT realm_id, type, reason, actor, "accountId", "clientId", "sessionId", address, "requestId", details FROM ${item}`,
+);
+
 /** Writes on the scope's transaction, so that a change and its record stand or fall together. */
 export async function audit({ db, realm, origin, metrics }: Scope, event: AuditEvent): Promise<void> {
-  await db.query(sql`
-    INSERT INTO audit_events (realm_id, type, reason, actor, account_id, client_id, session_id, address, request_id, details)
-    VALUES (${realm.id}, ${event.type}, ${event.reason}, ${origin.actor}, ${event.accountId}, ${event.clientId},
-      ${event.sessionId}, ${origin.address}, ${origin.requestId}, ${event.details})`);
+  const { actor, address, requestId } = origin;
+  await db.batched(INSERT_EVENT, { ...event, realm_id: realm.id, actor, address, requestId });
   db.afterCommit(() => metrics.events.inc({ type: event.type, reason: event.reason ?? '' }));
 }

@@ -33,7 +33,7 @@ export function searchAudit(
   filter: AuditFilter,
   limit: number,
 ): Promise<AuditRecord[]> {
-  return db.query(sql`
+  return db.search(sql`
     SELECT id, at, type, reason, actor, account_id, client_id, session_id, address, request_id, details
     FROM audit_events WHERE realm_id = ${realm.id}
       ${sqlIf(filter.types, sql`AND type = ANY (${filter.types})`)}

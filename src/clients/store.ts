@@ -3,7 +3,7 @@ import { audit } from '../audit/events.ts';
 import { Missing, Refusal } from '../platform/errors.ts';
 import type { Author } from '../platform/fields.ts';
 import { didYouMean } from '../platform/nearest.ts';
-import { sql } from '../platform/postgres/database.ts';
+import { batchable, sql, type Sql } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 import { usesSecret } from './rules.ts';
 import { CLIENT_DEFAULTS, type ClientConfig } from './schema.ts';
@@ -17,9 +17,12 @@ export interface Client {
   disabledBy: Author | null;
   createdBy: Author;
   createdAt: Date;
+  /** Changes with every write to the row. */
+  revision: string;
 }
 
-const COLUMNS = sql`id, config, secret_digest, old_secret_digest, old_secret_until, disabled_by, created_by, created_at`;
+const COLUMNS = sql`id, config, secret_digest, old_secret_digest, old_secret_until, disabled_by, created_by, created_at,
+  xmin::text AS revision`;
 
 function withDefaults(row: Client): Client {
   return { ...row, config: { ...CLIENT_DEFAULTS, ...row.config } };
@@ -36,11 +39,33 @@ export function clientHome({ config }: Client): string | undefined {
   return known && new URL('/', known).href;
 }
 
-export async function findClient({ db, realm }: Scope, id: string): Promise<Client | undefined> {
-  const row = await db.first<Client>(
-    sql`SELECT ${COLUMNS} FROM clients WHERE realm_id = ${realm.id} AND id = ${id}`,
-  );
-  return row && withDefaults(row);
+/** SQL for a client's revision, for a statement that is being sent anyway. */
+export function clientRevision(realmId: Sql, id: Sql): Sql {
+  return sql`(SELECT xmin::text FROM clients WHERE clients.realm_id = ${realmId} AND clients.id = ${id})`;
+}
+
+const FIND_REVISION = batchable<{ realm_id: number; id: string }, { revision: string | null }>(
+  sql`realm_id int, id text`,
+  (item) => sql`SELECT n, ${clientRevision(sql`item.realm_id`, sql`item.id`)} AS revision FROM ${item}`,
+);
+
+/** The copy in memory serves only at the revision that the store names now. `known` is one that has just been read. */
+export async function findClient(
+  { db, realm, revised }: Scope,
+  id: string,
+  known?: string,
+): Promise<Client | undefined> {
+  async function load(): Promise<Client | undefined> {
+    const row = await db.first<Client>(
+      sql`SELECT ${COLUMNS} FROM clients WHERE realm_id = ${realm.id} AND id = ${id}`,
+    );
+    return row && withDefaults(row);
+  }
+  if (db.isTransaction) return load();
+  // An id can come from inside a JWT, past the check of parameters, and PostgreSQL can hold neither of these.
+  if (id.includes('\0') || !id.isWellFormed()) return undefined;
+  const revision = known ?? (await db.batched(FIND_REVISION, { realm_id: realm.id, id }))?.revision;
+  return revision ? revised(`client ${realm.id} ${id}`, revision, load) : undefined;
 }
 
 export async function listClients({ db, realm }: Scope, ids?: string[]): Promise<Client[]> {

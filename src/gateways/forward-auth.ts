@@ -67,8 +67,7 @@ async function review(
   const { scope } = ctx.state;
   for (const id of proxyGrantIds(ctx, client)) {
     const grant = await findGrant(scope, id);
-    const decision = grant && (await reviewGrant(scope, grant, client));
-    if (decision) return { grant, decision };
+    if (grant) return { grant, decision: reviewGrant(scope, grant, client) };
   }
   return undefined;
 }

@@ -50,6 +50,7 @@ export function createEngines(): RunEngine {
       engines.set(scope.realm.id, engine);
     }
     await callEngine(engine.provider, exchange);
+    if (exchange.writes.length > 0) await Promise.all(exchange.writes);
     if (exchange.failure) throw exchange.failure;
   };
 }

@@ -32,6 +32,7 @@ export interface Exchange {
   nextRefreshToken?: string;
   grant?: Grant;
   decision?: Allowed;
+  writes: Promise<void>[];
 
   /** Our own word for why the request was refused. */
   refusal?: string;
@@ -41,7 +42,13 @@ export interface Exchange {
 }
 
 export function openExchange(ctx: WebContext, known: Partial<Exchange> = {}): Exchange {
-  const exchange = { ctx: ctx as EngineContext, scope: ctx.state.scope, clients: new Map(), ...known };
+  const exchange = {
+    ctx: ctx as EngineContext,
+    scope: ctx.state.scope,
+    clients: new Map(),
+    writes: [],
+    ...known,
+  };
   Object.assign(ctx.state, { exchange });
   return exchange;
 }
@@ -51,11 +58,20 @@ export function currentExchange(): Exchange {
   return (Provider.ctx?.state as { exchange: Exchange }).exchange;
 }
 
-export async function loadClient({ scope, clients }: Exchange, id: string): Promise<Client | undefined> {
-  // An id can come from inside a JWT, past the check of parameters, and PostgreSQL can hold no NUL.
-  if (id.includes('\0')) return undefined;
-  if (!clients.has(id)) clients.set(id, await findClient(scope, id));
+export async function loadClient(
+  { scope, clients, grant }: Exchange,
+  id: string,
+): Promise<Client | undefined> {
+  if (!clients.has(id))
+    clients.set(id, await findClient(scope, id, grant?.clientId === id ? grant.clientRevision : undefined));
   return clients.get(id);
+}
+
+/** Lets the engine go on, to sign, while a write is under way. Nothing is answered before it is committed. */
+export function beforeAnswering({ writes }: Exchange, write: Promise<void>): Promise<void> {
+  write.catch(() => undefined);
+  writes.push(write);
+  return Promise.resolve();
 }
 
 /** Our record of a client that the engine has found. */

@@ -4,7 +4,7 @@ import { acceptsSecret } from '../clients/secrets.ts';
 import { epochSeconds } from '../platform/duration.ts';
 import { newRefreshToken } from '../sessions/refresh-tokens.ts';
 import { isFirstUse } from './adapters/one-time.ts';
-import { currentExchange, ownClient, type Exchange } from './exchange.ts';
+import { currentExchange, loadClient, ownClient, type Exchange } from './exchange.ts';
 import { formDecoded } from './lenient-requests.ts';
 
 /** The only file that reaches past the engine's configuration. Check it against the engine's source at each upgrade. */
@@ -45,6 +45,17 @@ function refuseOtherHints({ IdToken }: Provider): void {
       : Promise.reject(new Error('the token is no ID token'));
 }
 
+/** The engine would hash a client's metadata for each request, and keeps only a hundred clients. */
+function keepClients({ Client }: Provider): void {
+  const build = Client.find.bind(Client);
+  const built = new WeakMap<object, Awaited<ReturnType<typeof build>>>();
+  Client.find = async (id) => {
+    const own = typeof id === 'string' && id ? await loadClient(currentExchange(), id) : undefined;
+    if (own && !built.has(own)) built.set(own, await build(id));
+    return own && built.get(own);
+  };
+}
+
 export function applyOverrides(provider: Provider): void {
   const internals = provider as unknown as Internals;
   // URLs come from the issuer, never from the Host header.
@@ -60,6 +71,7 @@ export function applyOverrides(provider: Provider): void {
     },
   });
   refuseOtherHints(provider);
+  keepClients(provider);
   Object.assign(provider.ReplayDetection, {
     unique: (issuer: string, id: string, expiresAt: number) =>
       isFirstUse(currentExchange(), issuer, id, expiresAt),

@@ -27,7 +27,7 @@ type Refused = keyof typeof REFUSALS;
 async function review(exchange: Exchange, grantId: string): Promise<Refused | undefined> {
   const grant = await loadGrant(exchange, grantId);
   const client = grant && (await loadClient(exchange, grant.clientId));
-  const decision = client && (await reviewGrant(exchange.scope, grant, client));
+  const decision = client && reviewGrant(exchange.scope, grant, client);
   if (decision?.outcome !== 'allow') return decision?.reason ?? 'revoked';
   exchange.decision = decision;
   return undefined;

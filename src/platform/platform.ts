@@ -10,6 +10,7 @@ import { migrate } from './postgres/migrate.ts';
 import { createRecent, type Recent } from './recent.ts';
 import { parseRedisUrl } from './redis-url.ts';
 import { connectRedis, type RedisLink } from './redis.ts';
+import { createRevised, type Revised } from './revised.ts';
 import { createScratch, type Scratch } from './scratch.ts';
 import type { Settings } from './settings.ts';
 import { openVault, type Vault } from './vault.ts';
@@ -29,6 +30,7 @@ export interface Platform {
   counters: Counters;
   jobs: Jobs;
   recent: Recent;
+  revised: Revised;
   render: RenderView;
 }
 
@@ -76,7 +78,7 @@ export async function openPlatform(
     const queryTimeout = role === 'server' ? SERVER_QUERY_TIMEOUT_MS : undefined;
     const pool = createPool(url, settings.GATEHOUSE_DATABASE_POOL, log, queryTimeout);
     closers.push(() => pool.end());
-    const db = databaseOn(pool);
+    const db = databaseOn(pool, role === 'server' && settings.GATEHOUSE_PREPARED_STATEMENTS);
     await checkReachable(db, url);
     const migrations = await migrate(db, url);
     const { vault, rotated } = await openVault(db, secret, settings.GATEHOUSE_SECRET_PREVIOUS);
@@ -103,6 +105,7 @@ export async function openPlatform(
         counters,
         jobs,
         recent: createRecent(),
+        revised: createRevised(),
         render,
       },
       changes: { migrations, secretRotated: rotated },

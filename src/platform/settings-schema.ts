@@ -79,6 +79,7 @@ export const settingsSchema = z.object({
     'postgres://user:password@host:5432/gatehouse',
   ).optional(),
   GATEHOUSE_DATABASE_POOL: wholeNumber(2, 500).default(10),
+  GATEHOUSE_PREPARED_STATEMENTS: flagSchema.default(true),
   REDIS_URL: z
     .string()
     .refine(parseRedisUrl, {

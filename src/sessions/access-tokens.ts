@@ -2,10 +2,11 @@ import { errors, jwtVerify } from 'jose';
 import { audit } from '../audit/events.ts';
 import { publishedKeys } from '../keys/key-set.ts';
 import { ALGORITHMS } from '../keys/material.ts';
-import { deleteBatch, sql, type Database } from '../platform/postgres/database.ts';
+import { batchable, deleteBatch, sql, type Database } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 import { digest } from '../platform/secrets.ts';
 import type { Binding } from './binding.ts';
+import { findGrant, selectGrant, type Grant } from './grants.ts';
 import { isSpent, spendId } from './spent-ids.ts';
 
 /** What an access token says, whether it is opaque or a JWT. Without a grant it is a service's own. */
@@ -22,6 +23,8 @@ export interface AccessToken {
   expiresAt: number;
   /** Only a JWT has one. */
   jwtId?: string;
+  /** Its grant, if that is live. */
+  grant?: Grant;
 }
 
 interface JwtClaims {
@@ -41,20 +44,36 @@ export function isJwt(value: string): boolean {
   return value.includes('.');
 }
 
+const SAVE = batchable(
+  sql`digest bytea, realm_id int, payload jsonb, expiry bigint`,
+  (item) => sql`
+  INSERT INTO access_tokens (digest, realm_id, payload, expires_at) SELECT digest, realm_id, payload, to_timestamp(expiry) FROM ${item}`,
+);
+
 export async function saveOpaqueToken(
   { db, realm }: Scope,
   value: string,
   token: AccessToken,
 ): Promise<void> {
-  await db.query(sql`
-    INSERT INTO access_tokens (digest, realm_id, payload, expires_at)
-    VALUES (${digest(value)}, ${realm.id}, ${token}, to_timestamp(${token.expiresAt}))`);
+  await db.batched(SAVE, {
+    digest: digest(value),
+    realm_id: realm.id,
+    payload: token,
+    expiry: token.expiresAt,
+  });
 }
 
+const FIND = batchable<object, Grant & { payload: AccessToken }>(
+  sql`digest bytea, realm_id int`,
+  (item) => sql`
+  SELECT n, payload, found.* FROM ${item}
+    JOIN access_tokens token ON token.digest = item.digest AND token.realm_id = item.realm_id AND token.expires_at > now()
+    LEFT JOIN LATERAL (${selectGrant(sql`g.id = (payload->>'grantId')::uuid`)}) found ON true`,
+);
+
 async function findOpaqueToken({ db, realm }: Scope, value: string): Promise<AccessToken | undefined> {
-  const row = await db.first<{ payload: AccessToken }>(sql`
-    SELECT payload FROM access_tokens WHERE digest = ${digest(value)} AND realm_id = ${realm.id} AND expires_at > now()`);
-  return row?.payload;
+  const row = await db.batched(FIND, { digest: digest(value), realm_id: realm.id });
+  return row && Object.assign(row.payload, { grant: row.id ? row : undefined });
 }
 
 /** `typ` keeps an ID token or a logout token from passing (RFC 9068, section 4). */
@@ -69,9 +88,15 @@ async function verifyJwt(scope: Scope, value: string): Promise<AccessToken | und
   const verified = await jwtVerify<JwtClaims>(value, verifier, options).catch((error: unknown) => {
     if (!(error instanceof errors.JOSEError)) throw error;
   });
-  if (!verified || (await isSpent(scope, 'access token', verified.payload.jti))) return undefined;
+  if (!verified) return undefined;
   const claims: JwtClaims = verified.payload;
+  const [isRevoked, grant] = await Promise.all([
+    isSpent(scope, 'access token', claims.jti),
+    claims.grant_id ? findGrant(scope, claims.grant_id) : undefined,
+  ]);
+  if (isRevoked) return undefined;
   return {
+    grant,
     clientId: claims.client_id,
     accountId: claims.grant_id && claims.sub,
     grantId: claims.grant_id,
@@ -85,7 +110,7 @@ async function verifyJwt(scope: Scope, value: string): Promise<AccessToken | und
   };
 }
 
-/** A token of ours that has not expired or been revoked by itself. Its grant and the decision are still to be asked. */
+/** A token of ours that has not expired or been revoked by itself. The decision is still to be asked. */
 export function findAccessToken(scope: Scope, value: string): Promise<AccessToken | undefined> {
   return isJwt(value) ? verifyJwt(scope, value) : findOpaqueToken(scope, value);
 }

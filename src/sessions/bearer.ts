@@ -5,7 +5,7 @@ import { epochSeconds } from '../platform/duration.ts';
 import type { Scope } from '../platform/scope.ts';
 import { findAccessToken } from './access-tokens.ts';
 import { matchesBinding } from './binding.ts';
-import { findGrant, reviewGrant, type Grant } from './grants.ts';
+import { reviewGrant, type Grant } from './grants.ts';
 
 export interface Bearer {
   client: Client;
@@ -18,11 +18,11 @@ export interface Bearer {
 /** Who a person's access token stands for, if the decision still allows it. One that needs a DPoP proof is no bearer token. */
 export async function reviewBearer(scope: Scope, value: string): Promise<Bearer | undefined> {
   const token = await findAccessToken(scope, value);
-  if (!token?.grantId || token.keyThumbprint) return undefined;
-  const grant = await findGrant(scope, token.grantId);
-  const client = grant && (await findClient(scope, grant.clientId));
-  const decision = client && (await reviewGrant(scope, grant, client));
-  if (!decision) return undefined;
+  const grant = token?.grant;
+  const client =
+    grant && !token.keyThumbprint && (await findClient(scope, grant.clientId, grant.clientRevision));
+  if (!client) return undefined;
+  const decision = reviewGrant(scope, grant, client);
 
   if (decision.outcome === 'allow' && matchesBinding(grant.boundTo, scope.origin)) {
     return { client, grant, decision, scopes: token.scope?.split(' ') ?? [], audience: token.audience };

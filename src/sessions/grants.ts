@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { decide, type Allowed, type Decision } from '../access/decide.ts';
 import type { Method } from '../access/levels.ts';
-import { loadSubject } from '../access/subject.ts';
+import { subjectJson, type Subject } from '../access/subject.ts';
 import { audit } from '../audit/events.ts';
 import { OFFLINE_ACCESS } from '../clients/scopes.ts';
-import type { Client } from '../clients/store.ts';
-import { deleteBatch, seconds, sql, type Database, type Sql } from '../platform/postgres/database.ts';
+import { clientRevision, type Client } from '../clients/store.ts';
+import { batchable, deleteBatch, sql, type Database, type Sql } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 import { digest } from '../platform/secrets.ts';
 import type { Binding } from './binding.ts';
@@ -23,24 +23,33 @@ export interface Grant {
   scope: string;
   resources: string[];
   boundTo: Binding | null;
-  createdAt: Date;
   expiresAt: Date;
+  /** These two are read with the grant, since every use of it asks the decision. */
+  subject: Subject;
+  clientRevision: string;
 }
 
-export type NewGrant = Omit<Grant, 'boundTo' | 'createdAt' | 'expiresAt'>;
+export type NewGrant = Omit<Grant, 'boundTo' | 'expiresAt' | 'subject' | 'clientRevision'>;
 
 export type RevokeReason = 'code_reuse' | 'refresh_reuse' | 'client_request';
 
-/** Selects the live grant that meets `condition`, with any `extra` columns. */
-export function selectGrant({ realm }: Scope, condition: Sql, extra: Sql = sql``): Sql {
+/** Selects the live grant of the realm `item.realm_id` that meets `condition`, with any `extra` columns. */
+export function selectGrant(condition: Sql, extra: Sql = sql``): Sql {
   return sql`
-    SELECT id, session_id, account_id, client_id, tenant_id, methods, scope, resources, bound_to, created_at, expires_at ${extra}
-    FROM grants WHERE ${condition} AND realm_id = ${realm.id} AND expires_at > now()
-      AND (offline OR EXISTS (SELECT FROM sessions WHERE sessions.id = grants.session_id AND ${IS_LIVE}))`;
+    SELECT g.id, g.session_id, g.account_id, g.client_id, g.tenant_id, g.methods, g.scope, g.resources, g.bound_to, g.expires_at,
+      ${subjectJson(sql`g.account_id`, sql`m.tenant_id = g.tenant_id`)} AS subject,
+      ${clientRevision(sql`g.realm_id`, sql`g.client_id`)} AS client_revision ${extra}
+    FROM grants g WHERE ${condition} AND g.realm_id = item.realm_id AND g.expires_at > now()
+      AND (g.offline OR (SELECT ${IS_LIVE} FROM sessions WHERE sessions.id = g.session_id)) LIMIT 1`;
 }
 
-export function findGrant(scope: Scope, id: string): Promise<Grant | undefined> {
-  return scope.db.first(selectGrant(scope, sql`id = ${id}`));
+const FIND_GRANT = batchable<object, Grant>(
+  sql`realm_id int, id uuid`,
+  (item) => sql`SELECT n, found.* FROM ${item}, LATERAL (${selectGrant(sql`g.id = item.id`)}) found`,
+);
+
+export function findGrant({ db, realm }: Scope, id: string): Promise<Grant | undefined> {
+  return db.batched(FIND_GRANT, { realm_id: realm.id, id });
 }
 
 /** The grant that an allowing decision leads to. */
@@ -64,44 +73,68 @@ export function grantFor(
   };
 }
 
+const CREATE_GRANT = batchable(
+  sql`realm_id int, id uuid, "sessionId" uuid, "accountId" uuid, "clientId" text, "tenantId" int, methods text[], scope text,
+    resources text[], offline boolean, code_digest bytea, code jsonb, lifetime float`,
+  (item, skipLocked) => sql`
+    WITH wanted AS (
+      SELECT item.* FROM ${item} JOIN sessions ON sessions.id = "sessionId" AND sessions.account_id = "accountId" AND ${IS_LIVE}
+      FOR NO KEY UPDATE OF sessions ${skipLocked}
+    ), noted AS (
+      UPDATE sessions SET ${TOUCH}, apps = apps || jsonb_build_object("clientId", "tenantId"), last_tenant_id = coalesce("tenantId", last_tenant_id)
+      FROM wanted WHERE sessions.id = "sessionId" RETURNING wanted.*
+    ), created AS (
+      INSERT INTO grants (id, realm_id, session_id, account_id, client_id, tenant_id, methods, scope, resources, offline, code_digest, code, expires_at)
+      SELECT id, realm_id, "sessionId", "accountId", "clientId", "tenantId", methods, scope, resources, offline, code_digest, code,
+        now() + make_interval(secs => lifetime) FROM noted
+    )
+    SELECT n FROM noted`,
+);
+
 /** Stores a grant, with its code if it has one, and notes the app on the session, atomically. False if the session has just ended. */
 export async function createGrant(
   { db, realm }: Scope,
   grant: NewGrant,
   code: { value: string; payload: object } | undefined,
-  lifetimeSeconds: number,
+  lifetime: number,
 ): Promise<boolean> {
-  const created = await db.first(sql`
-    WITH session AS (
-      UPDATE sessions SET ${TOUCH}, apps = apps || ${{ [grant.clientId]: grant.tenantId }}::jsonb,
-        last_tenant_id = coalesce(${grant.tenantId}, last_tenant_id)
-      WHERE id = ${grant.sessionId} AND account_id = ${grant.accountId} AND ${IS_LIVE} RETURNING id, account_id
-    )
-    INSERT INTO grants (id, realm_id, session_id, account_id, client_id, tenant_id, methods, scope, resources, offline,
-      code_digest, code, expires_at)
-    SELECT ${grant.id}, ${realm.id}, id, account_id, ${grant.clientId}, ${grant.tenantId}, ${grant.methods}, ${grant.scope},
-      ${grant.resources}, ${grant.scope.split(' ').includes(OFFLINE_ACCESS)}, ${code && digest(code.value)}, ${code?.payload},
-      now() + ${seconds(lifetimeSeconds)}
-    FROM session RETURNING 1`);
-  return created !== undefined;
+  const offline = grant.scope.split(' ').includes(OFFLINE_ACCESS);
+  const item = {
+    ...grant,
+    realm_id: realm.id,
+    offline,
+    code_digest: code && digest(code.value),
+    code: code?.payload,
+    lifetime,
+  };
+  return (await db.batched(CREATE_GRANT, item)) !== undefined;
 }
 
-export function findGrantByCode<Payload>(
-  scope: Scope,
-  code: string,
-): Promise<(Grant & { code: Payload; codeUsedAt: Date | null }) | undefined> {
-  return scope.db.first(selectGrant(scope, sql`code_digest = ${digest(code)}`, sql`, code, code_used_at`));
+type GrantWithCode = Grant & { code: object; isUsed: boolean };
+
+const FIND_BY_CODE = batchable<object, GrantWithCode>(
+  sql`realm_id int, digest bytea`,
+  (item) => sql`
+  SELECT n, found.* FROM ${item},
+    LATERAL (${selectGrant(sql`code_digest = item.digest`, sql`, code, code_used_at IS NOT NULL AS is_used`)}) found`,
+);
+
+export function findGrantByCode({ db, realm }: Scope, code: string): Promise<GrantWithCode | undefined> {
+  return db.batched(FIND_BY_CODE, { realm_id: realm.id, digest: digest(code) });
 }
+
+const REDEEM = batchable(
+  sql`id uuid, binding jsonb`,
+  (item, skipLocked) => sql`
+  WITH unused AS (
+    SELECT item.* FROM ${item} JOIN grants ON grants.id = item.id AND code_used_at IS NULL FOR NO KEY UPDATE OF grants ${skipLocked}
+  )
+  UPDATE grants SET code_used_at = now(), bound_to = binding FROM unused WHERE grants.id = unused.id RETURNING n`,
+);
 
 /** Binds the grant as its first tokens are fetched. True for exactly one caller. */
-export async function redeemCode(
-  { db }: Scope,
-  grantId: string,
-  binding: Binding | undefined,
-): Promise<boolean> {
-  const redeemed = await db.first(sql`
-    UPDATE grants SET code_used_at = now(), bound_to = ${binding} WHERE id = ${grantId} AND code_used_at IS NULL RETURNING 1`);
-  return redeemed !== undefined;
+export async function redeemCode({ db }: Scope, id: string, binding: Binding | undefined): Promise<boolean> {
+  return (await db.batched(REDEEM, { id, binding })) !== undefined;
 }
 
 export function revokeGrant(scope: Scope, id: string, reason: RevokeReason): Promise<void> {
@@ -112,12 +145,10 @@ export function revokeGrant(scope: Scope, id: string, reason: RevokeReason): Pro
   });
 }
 
-/** Asks the decision again, with today's roles and membership. Undefined if the account is gone. */
-export async function reviewGrant(scope: Scope, grant: Grant, client: Client): Promise<Decision | undefined> {
-  const subject = await loadSubject(scope, grant.accountId, grant.tenantId);
-  if (!subject) return undefined;
+/** Asks the decision again, with today's roles and membership. */
+export function reviewGrant(scope: Scope, grant: Grant, client: Client): Decision {
   return decide({
-    subject,
+    subject: grant.subject,
     methods: grant.methods,
     requireVerifiedEmail: scope.settings.GATEHOUSE_REQUIRE_VERIFIED_EMAIL,
     app: { client, tenant: { kind: 'granted', id: grant.tenantId } },

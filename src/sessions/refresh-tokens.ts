@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Lifetimes } from '../clients/lifetimes.ts';
-import { seconds, sql, type Sql } from '../platform/postgres/database.ts';
+import { batchable, sql } from '../platform/postgres/database.ts';
 import type { Scope } from '../platform/scope.ts';
 import { digest, sameSecret } from '../platform/secrets.ts';
 import { revokeGrant, selectGrant, type Grant } from './grants.ts';
@@ -14,7 +14,6 @@ import { TOUCH } from './store.ts';
 const FAMILY_BYTES = 32;
 const BODY_BYTES = FAMILY_BYTES + 4;
 const MAC_BYTES = 18;
-const ROTATIONS_REMEMBERED = 16;
 
 export interface RefreshToken<Payload = unknown> {
   grant: Grant;
@@ -43,10 +42,13 @@ function decode(scope: Scope, token: string): { family: Buffer; generation: numb
   return sameSecret(token, encode(scope, family, generation)) ? { family, generation } : undefined;
 }
 
+const REFRESH_EXPIRY = sql`least(now() + make_interval(secs => refresh_idle), created_at + make_interval(secs => refresh_total))`;
 // The grant must outlive its last access token too.
-function renewal(lifetimes: Lifetimes): Sql {
-  const expiry = sql`least(now() + ${seconds(lifetimes.refresh_idle)}, created_at + ${seconds(lifetimes.refresh)})`;
-  return sql`refresh_expires_at = ${expiry}, expires_at = greatest(${expiry}, now() + ${seconds(lifetimes.access_token + 1)})`;
+const RENEWAL = sql`refresh_expires_at = ${REFRESH_EXPIRY}, expires_at = greatest(${REFRESH_EXPIRY}, now() + make_interval(secs => access_token + 1))`;
+const LIFETIME_COLUMNS = sql`refresh_idle int, refresh_total int, access_token int`;
+
+function lifetimeValues({ refresh_idle, refresh, access_token }: Lifetimes): object {
+  return { refresh_idle, refresh_total: refresh, access_token };
 }
 
 /** The first token of a new family. It works once `attachRefreshToken` has given it a grant. */
@@ -54,17 +56,40 @@ export function newRefreshToken(scope: Scope): string {
   return encode(scope, randomBytes(FAMILY_BYTES), 0);
 }
 
+const ATTACH = batchable(
+  sql`id uuid, digest bytea, payload jsonb, ${LIFETIME_COLUMNS}`,
+  (item, skipLocked) => sql`
+  WITH held AS (SELECT item.* FROM ${item} JOIN grants ON grants.id = item.id FOR UPDATE OF grants ${skipLocked})
+  UPDATE grants SET refresh_digest = held.digest, refresh = payload, ${RENEWAL} FROM held WHERE grants.id = held.id RETURNING n`,
+);
+
 export async function attachRefreshToken(
   scope: Scope,
-  grantId: string,
+  id: string,
   token: string,
   payload: object,
   lifetimes: Lifetimes,
 ): Promise<void> {
   const family = Buffer.from(token, 'base64url').subarray(0, FAMILY_BYTES);
-  await scope.db.query(sql`
-    UPDATE grants SET refresh_digest = ${digest(family)}, refresh = ${payload}, ${renewal(lifetimes)} WHERE id = ${grantId}`);
+  await scope.db.batched(ATTACH, { id, digest: digest(family), payload, ...lifetimeValues(lifetimes) });
 }
+
+type FamilyRow = Grant & {
+  refresh: unknown;
+  generation: number;
+  refreshExpiresAt: Date;
+  issuedAt: Date;
+  secondsAgo: number | null;
+};
+
+const FAMILY_COLUMNS = sql`, refresh, generation, refresh_expires_at, coalesce(rotated_at[1], created_at) AS issued_at,
+  extract(epoch FROM clock_timestamp() - rotated_at[generation - item.presented])::float AS seconds_ago`;
+
+const FIND_FAMILY = batchable<object, FamilyRow>(
+  sql`realm_id int, digest bytea, presented bigint`,
+  (item) => sql`
+  SELECT n, found.* FROM ${item}, LATERAL (${selectGrant(sql`refresh_digest = item.digest`, FAMILY_COLUMNS)}) found`,
+);
 
 /** Finds replaced and expired tokens too, for as long as their grant lives. */
 export async function findRefreshToken<Payload>(
@@ -73,25 +98,15 @@ export async function findRefreshToken<Payload>(
 ): Promise<RefreshToken<Payload> | undefined> {
   const decoded = decode(scope, token);
   if (!decoded) return undefined;
-  type Row = Grant & {
-    refresh: Payload;
-    generation: number;
-    refreshExpiresAt: Date;
-    issuedAt: Date;
-    secondsAgo: number | null;
-  };
-  const columns = sql`, refresh, generation, refresh_expires_at, coalesce(rotated_at[1], created_at) AS issued_at,
-    extract(epoch FROM clock_timestamp() - rotated_at[generation - ${decoded.generation}])::float AS seconds_ago`;
-  const row = await scope.db.first<Row>(
-    selectGrant(scope, sql`refresh_digest = ${digest(decoded.family)}`, columns),
-  );
+  const item = { realm_id: scope.realm.id, digest: digest(decoded.family), presented: decoded.generation };
+  const row = await scope.db.batched(FIND_FAMILY, item);
   if (!row || decoded.generation > row.generation) return undefined;
 
   const { refresh, generation, refreshExpiresAt, issuedAt, secondsAgo, ...grant } = row;
   return {
     ...decoded,
     grant,
-    payload: refresh,
+    payload: refresh as Payload,
     latestGeneration: generation,
     replacedSecondsAgo: decoded.generation === generation ? undefined : (secondsAgo ?? Infinity),
     issuedAt,
@@ -104,6 +119,18 @@ export function isReused(token: RefreshToken, lifetimes: Lifetimes): boolean {
   return token.replacedSecondsAgo !== undefined && token.replacedSecondsAgo >= lifetimes.refresh_grace;
 }
 
+// The session is locked first, as when it ends. The last 16 rotations are remembered.
+const ROTATE = batchable(
+  sql`id uuid, session_id uuid, presented int, ${LIFETIME_COLUMNS}`,
+  (item, skipLocked) => sql`
+  WITH held AS (
+    SELECT item.* FROM ${item} JOIN sessions ON sessions.id = item.session_id JOIN grants ON grants.id = item.id AND generation = presented
+    FOR NO KEY UPDATE OF sessions, grants ${skipLocked}
+  ), touched AS (UPDATE sessions SET ${TOUCH} FROM held WHERE sessions.id = held.session_id)
+  UPDATE grants SET generation = generation + 1, ${RENEWAL}, rotated_at = (clock_timestamp() || rotated_at)[1:16]
+  FROM held WHERE grants.id = held.id RETURNING n`,
+);
+
 /** Resolves to the family's latest token, or to undefined when it is revoked, by this reuse or before. Atomic. */
 export async function rotateRefreshToken(
   scope: Scope,
@@ -112,13 +139,13 @@ export async function rotateRefreshToken(
 ): Promise<string | undefined> {
   const { grant, family, generation } = token;
   if (token.replacedSecondsAgo === undefined) {
-    // The session is locked first, in the same order as when it ends.
-    const rotated = await scope.db.first(sql`
-      WITH session AS (UPDATE sessions SET ${TOUCH} WHERE id = ${grant.sessionId} RETURNING id)
-      UPDATE grants SET generation = generation + 1, ${renewal(lifetimes)},
-        rotated_at = (clock_timestamp() || rotated_at)[1:${ROTATIONS_REMEMBERED}]
-      WHERE id = ${grant.id} AND generation = ${generation} AND session_id = (SELECT id FROM session) RETURNING 1`);
-    if (rotated) return encode(scope, family, generation + 1);
+    const item = {
+      id: grant.id,
+      session_id: grant.sessionId,
+      presented: generation,
+      ...lifetimeValues(lifetimes),
+    };
+    if (await scope.db.batched(ROTATE, item)) return encode(scope, family, generation + 1);
     const overtaken = await findRefreshToken(scope, encode(scope, family, generation));
     return overtaken && rotateRefreshToken(scope, overtaken, lifetimes);
   }

@@ -1,5 +1,5 @@
 import type { Method } from '../access/levels.ts';
-import { seconds, sql, sqlIf, type Sql } from '../platform/postgres/database.ts';
+import { batchable, seconds, sql, sqlIf, type Sql } from '../platform/postgres/database.ts';
 import type { Scope } from '../platform/scope.ts';
 import { digest, randomToken } from '../platform/secrets.ts';
 
@@ -61,10 +61,14 @@ function signInValues(
     ${idle}, now() + ${seconds(total)}, now() + ${seconds(Math.min(idle, total))}`;
 }
 
+const FIND_SESSION = batchable<object, Session>(
+  sql`realm int, digest bytea`,
+  (item) => sql`
+  SELECT n, ${SESSION_COLUMNS} FROM ${item} JOIN sessions ON token_digest = digest AND realm_id = realm AND ${IS_LIVE}`,
+);
+
 export function findSession({ db, realm }: Scope, token: string): Promise<Session | undefined> {
-  return db.first(
-    sql`SELECT ${SESSION_COLUMNS} FROM sessions WHERE token_digest = ${digest(token)} AND realm_id = ${realm.id} AND ${IS_LIVE}`,
-  );
+  return db.batched(FIND_SESSION, { realm: realm.id, digest: digest(token) });
 }
 
 function selectListed(realmId: number, filter: { accountId?: string; clientId?: string }): Sql {

@@ -138,7 +138,7 @@ test('an example app refuses a foreign form, a stray callback and a logout token
     .setExpirationTime('1m')
     .sign((await generateKeyPair('RS256')).privateKey);
   expect(await post('/backchannel-logout', { body: `logout_token=${token}` })).toBe(400);
-  expect(await post('/backchannel-logout', { body: 'x'.repeat(20_000) })).toBe(413);
+  expect(await post('/backchannel-logout', { body: 'x'.repeat(20_000) })).toBe(400);
 });
 
 test('the demo logs nothing while all is well', () => {

@@ -7,10 +7,11 @@ import {
   type AccessToken,
 } from '../../sessions/access-tokens.ts';
 import type { Binding } from '../../sessions/binding.ts';
-import { currentExchange, loadClient, type Exchange } from '../exchange.ts';
+import { beforeAnswering, currentExchange, loadClient, type Exchange } from '../exchange.ts';
 
 async function lookUp(exchange: Exchange, value: string): Promise<AccessToken | undefined> {
   const token = await findAccessToken(exchange.scope, exchange.presentedJwt ?? value);
+  exchange.grant = token?.grant;
   const client = token && (await loadClient(exchange, token.clientId));
   // A client that was removed and added again does not inherit the old one's tokens.
   return client && token.issuedAt >= epochSeconds(client.createdAt) ? token : undefined;
@@ -20,16 +21,19 @@ async function lookUp(exchange: Exchange, value: string): Promise<AccessToken | 
 export function accessTokenAdapter(kind: 'AccessToken' | 'ClientCredentials'): Partial<Adapter> {
   return {
     upsert: (value, payload) =>
-      saveOpaqueToken(currentExchange().scope, value, {
-        clientId: payload.clientId ?? '',
-        accountId: payload.accountId,
-        grantId: payload.grantId,
-        scope: payload.scope,
-        keyThumbprint: payload.jkt,
-        boundTo: payload.extra?.bound_to as Binding | undefined,
-        issuedAt: payload.iat ?? 0,
-        expiresAt: payload.exp ?? 0,
-      }),
+      beforeAnswering(
+        currentExchange(),
+        saveOpaqueToken(currentExchange().scope, value, {
+          clientId: payload.clientId ?? '',
+          accountId: payload.accountId,
+          grantId: payload.grantId,
+          scope: payload.scope,
+          keyThumbprint: payload.jkt,
+          boundTo: payload.extra?.bound_to as Binding | undefined,
+          issuedAt: payload.iat ?? 0,
+          expiresAt: payload.exp ?? 0,
+        }),
+      ),
 
     async find(value) {
       const exchange = currentExchange();

@@ -1,4 +1,4 @@
-import { errors, type Adapter, type AdapterPayload } from 'oidc-provider';
+import { errors, type Adapter } from 'oidc-provider';
 import { lifetimesOf } from '../../clients/lifetimes.ts';
 import { bindingFor } from '../../sessions/binding.ts';
 import {
@@ -39,11 +39,8 @@ export const codeAdapter: Partial<Adapter> = {
 
   async find(value) {
     const exchange = currentExchange();
-    const found = await findGrantByCode<AdapterPayload>(exchange.scope, value);
-    if (!found) return undefined;
-    const { code, codeUsedAt, ...grant } = found;
-    exchange.grant = grant;
-    return { ...code, jti: value, consumed: codeUsedAt !== null };
+    const grant = (exchange.grant = await findGrantByCode(exchange.scope, value));
+    return grant && { ...grant.code, jti: value, consumed: grant.isUsed };
   },
 
   async consume() {

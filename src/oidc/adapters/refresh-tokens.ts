@@ -7,20 +7,19 @@ import {
   isReused,
   rotateRefreshToken,
 } from '../../sessions/refresh-tokens.ts';
-import { currentExchange, loadClient, ownClient } from '../exchange.ts';
+import { beforeAnswering, currentExchange, loadClient, ownClient } from '../exchange.ts';
 
 export const refreshTokenAdapter: Partial<Adapter> = {
   // A refreshed ID token should carry no nonce (OIDC Core, section 12.2).
   async upsert(value, { jti, nonce, ...payload }) {
-    const { scope, nextRefreshToken } = currentExchange();
+    const exchange = currentExchange();
+    const { scope, nextRefreshToken } = exchange;
     // A successor was stored by `consume`, in one statement with the rotation.
     if (nextRefreshToken) return;
-    await attachRefreshToken(
-      scope,
-      payload.grantId ?? '',
-      value,
-      payload,
-      lifetimesOf(ownClient(payload).config, scope.settings),
+    const lifetimes = lifetimesOf(ownClient(payload).config, scope.settings);
+    await beforeAnswering(
+      exchange,
+      attachRefreshToken(scope, payload.grantId ?? '', value, payload, lifetimes),
     );
   },
 

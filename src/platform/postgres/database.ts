@@ -1,8 +1,11 @@
+import { hash } from 'node:crypto';
 import pg from 'pg';
-import { errorCode } from '../errors.ts';
 import type { Log } from '../log.ts';
+import { createBatcher, runAlone, type Batchable, type RunText } from './batches.ts';
 import { sql, type Sql } from './sql.ts';
 
+export { batchable } from './batches.ts';
+export { isOutage, isUniqueViolation } from './failures.ts';
 export { seconds, sql, sqlIf, type Sql } from './sql.ts';
 
 /** The pool, or one transaction. Rows come back with their column names in camel case. */
@@ -11,6 +14,11 @@ export interface Database {
   first<Row>(statement: Sql): Promise<Row | undefined>;
   /** For a statement that always returns a row. */
   one<Row>(statement: Sql): Promise<Row>;
+  /** For a statement whose best plan depends on its values, as a search's does. */
+  search<Row>(statement: Sql): Promise<Row[]>;
+  /** Outside a transaction, together with whoever else needs this statement now. */
+  batched<Item extends object, Row>(statement: Batchable<Item, Row>, item: Item): Promise<Row | undefined>;
+  isTransaction: boolean;
   /** Inside a transaction this joins it. */
   transaction<T>(work: (tx: Database) => Promise<T>): Promise<T>;
   /** Runs `action` once the work so far is committed. */
@@ -37,19 +45,46 @@ function camelCase(name: string): string {
   return name.replace(/_([a-z])/g, (_match, letter: string) => letter.toUpperCase());
 }
 
+/** What is kept of a statement's text. The texts are ours, so there are only so many. */
+interface Known {
+  name: string | undefined;
+  columns?: string[];
+}
+
+function runner(connection: Database['connection'], know: (text: string) => Known): RunText {
+  return async (text, values) => {
+    const known = know(text);
+    const { fields, rows } = await connection.query<unknown[]>({
+      name: known.name,
+      text,
+      values,
+      rowMode: 'array',
+    });
+    const columns = (known.columns ??= fields.map((field) => camelCase(field.name)));
+    return rows.map((cells) => {
+      const row: Record<string, unknown> = {};
+      columns.forEach((name, index) => (row[name] = cells[index]));
+      return row;
+    });
+  };
+}
+
 function readers(
   connection: Database['connection'],
-): Pick<Database, 'query' | 'first' | 'one' | 'connection'> {
-  async function query<Row>(statement: Sql): Promise<Row[]> {
+  run: RunText,
+): Pick<Database, 'query' | 'first' | 'one' | 'search' | 'connection'> {
+  function query<Row>(statement: Sql, using = run): Promise<Row[]> {
     const values: unknown[] = [];
-    const text = statement.render(values);
-    const { fields, rows } = await connection.query<unknown[]>({ text, values, rowMode: 'array' });
-    const names = fields.map((field) => camelCase(field.name));
-    return rows.map((row) => Object.fromEntries(names.map((name, index) => [name, row[index]])) as Row);
+    return using(statement.render(values), values) as Promise<Row[]>;
   }
   return {
     connection,
-    query,
+    query: (statement) => query(statement),
+    search: (statement) =>
+      query(
+        statement,
+        runner(connection, () => ({ name: undefined })),
+      ),
     first: async <Row>(statement: Sql) => (await query<Row>(statement))[0],
     async one<Row>(statement: Sql) {
       const [row] = await query<Row>(statement);
@@ -59,15 +94,29 @@ function readers(
   };
 }
 
-export function databaseOn(pool: pg.Pool): Database {
+export function databaseOn(pool: pg.Pool, prepares = false): Database {
+  const texts = new Map<string, Known>();
+  function know(text: string): Known {
+    let known = texts.get(text);
+    // Named by its text, so that processes which share a pooler's connection agree.
+    if (!known) texts.set(text, (known = { name: prepares ? hash('sha256', text, 'base64url') : undefined }));
+    return known;
+  }
+  const run = runner(pool, know);
+
   return {
-    ...readers(pool),
+    ...readers(pool, run),
+    batched: createBatcher(run),
+    isTransaction: false,
     afterCommit: (action) => action(),
     async transaction(work) {
       const client = await pool.connect();
+      const runInside = runner(client, know);
       const actions: (() => void)[] = [];
       const tx: Database = {
-        ...readers(client),
+        ...readers(client, runInside),
+        batched: (statement, item) => runAlone(runInside, statement, item),
+        isTransaction: true,
         transaction: (inner) => inner(tx),
         afterCommit: (action) => void actions.push(action),
       };
@@ -97,28 +146,9 @@ export const SWEEP_BATCH = 1000;
 
 /** Deletes one batch, so that no sweep holds locks for long. True when more may be left. */
 export async function deleteBatch(db: Database, table: Sql, condition: Sql): Promise<boolean> {
-  const deleted = await db.query(sql`
+  const deleted = await db.search(sql`
     DELETE FROM ${table} WHERE ctid = ANY (ARRAY (
       SELECT ctid FROM ${table} WHERE ${condition} LIMIT ${SWEEP_BATCH} FOR UPDATE SKIP LOCKED
     )) RETURNING 1`);
   return deleted.length === SWEEP_BATCH;
-}
-
-export function isUniqueViolation(error: unknown): boolean {
-  return errorCode(error) === '23505';
-}
-
-/** Whether the database is away or full, so that the same request may work later. */
-export function isOutage(error: unknown): boolean {
-  if (
-    /^(08|53|57P|ECONN|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|ENOTFOUND|EAI_AGAIN)/.test(
-      errorCode(error) ?? '',
-    )
-  )
-    return true;
-  // pg gives these no code.
-  return (
-    error instanceof Error &&
-    /^Connection terminated|^timeout exceeded when|^Query read timeout|not queryable/.test(error.message)
-  );
 }
