@@ -5,7 +5,7 @@ export default defineConfig({
     include: ['test/**/*.test.js'],
     globalSetup: 'test/support/global-setup.js',
     maxWorkers: 3,
-    // Nothing is mocked and there are no singletons, so files can share the modules that a worker has loaded.
+    // No module is replaced and there are no singletons, so files can share the modules that a worker has loaded.
     isolate: false,
     // Generous: they catch a hang, and say nothing about speed.
     testTimeout: 90_000,

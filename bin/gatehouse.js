@@ -9,6 +9,11 @@ import { fileURLToPath } from 'node:url';
 const launcher = fileURLToPath(import.meta.url);
 const [major, minor] = process.versions.node.split('.').map(Number);
 
+// Under load V8 would take several hundred MiB for garbage.
+const SERVER_FLAGS = ['--max-semi-space-size=16', '--heap-growing-percent=50'];
+const isUntuned = process.argv[2] === 'serve' && !process.execArgv.includes(SERVER_FLAGS[0]);
+const flags = isUntuned ? SERVER_FLAGS : [];
+
 function bundledNode() {
   try {
     const manifest = module.createRequire(launcher).resolve('node/package.json');
@@ -28,7 +33,7 @@ function handOver() {
     process.exit(1);
   }
   // The channel closes when this process dies, even by SIGKILL; the child then shuts down.
-  const child = spawn(node, [launcher, ...process.argv.slice(2)], {
+  const child = spawn(node, [...flags, launcher, ...process.argv.slice(2)], {
     stdio: ['inherit', 'inherit', 'inherit', 'ipc'],
   });
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => child.kill(signal));
@@ -41,6 +46,12 @@ function handOver() {
 
 if (major < 22 || (major === 22 && minor < 18)) {
   handOver();
+} else if (isUntuned && process.execve && process.platform !== 'win32' && !process.channel) {
+  process.execve(
+    process.execPath,
+    [process.execPath, ...flags, ...process.execArgv, ...process.argv.slice(1)],
+    process.env,
+  );
 } else {
   module.enableCompileCache();
   // A checkout runs its source, so that it is never stale. Node strips no types under node_modules.

@@ -31,6 +31,7 @@ CREATE TABLE vault (
 CREATE TABLE scratch (
   key text PRIMARY KEY,
   value bytea NOT NULL,
+  held_until timestamptz,
   expires_at timestamptz NOT NULL
 );
 CREATE INDEX scratch_expiry ON scratch (expires_at);
@@ -78,6 +79,9 @@ CREATE TABLE accounts (
 );
 CREATE UNIQUE INDEX accounts_imported_id ON accounts (realm_id, imported_id) WHERE imported_id IS NOT NULL;
 CREATE UNIQUE INDEX accounts_imported_as ON accounts (realm_id, imported_as) WHERE imported_as IS NOT NULL;
+CREATE EXTENSION IF NOT EXISTS pg_trgm;
+CREATE INDEX accounts_search ON accounts
+  USING gin (lower(email || ' ' || coalesce(name, '') || ' ' || coalesce(username, '')) gin_trgm_ops);
 CREATE INDEX accounts_phone ON accounts (realm_id, phone) WHERE phone_confirmed;
 CREATE UNIQUE INDEX accounts_seeded_as ON accounts (realm_id, seeded_as) WHERE seeded_as IS NOT NULL;
 CREATE UNIQUE INDEX accounts_username ON accounts (realm_id, lower(username)) WHERE username IS NOT NULL;

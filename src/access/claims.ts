@@ -58,16 +58,14 @@ export function claimsFor(
   };
 }
 
+const RELEASED_BY = new Map(Object.entries(CLAIMS_BY_SCOPE));
+
 /** The claims that these scopes release. */
 export function claimsInScope(claims: Claims, scopes: string[]): Partial<Claims> & Pick<Claims, 'sub'> {
-  const names: string[] = [
-    ...TENANT_CLAIMS,
-    ...Object.entries(CLAIMS_BY_SCOPE).flatMap(([scope, released]) =>
-      scopes.includes(scope) ? released : [],
-    ),
-  ];
-  return {
-    sub: claims.sub,
-    ...Object.fromEntries(Object.entries(claims).filter(([name]) => names.includes(name))),
-  };
+  const released: Record<string, unknown> = {};
+  for (const names of [TENANT_CLAIMS, ...scopes.map((scope) => RELEASED_BY.get(scope) ?? [])]) {
+    for (const name of names as (keyof Claims)[])
+      if (claims[name] !== undefined) released[name] = claims[name];
+  }
+  return { sub: claims.sub, ...released };
 }

@@ -39,7 +39,7 @@ export async function checkPassword(scope: Scope, attempt: PasswordAttempt): Pro
   }
 
   if (waitAtStart > 0) return refuse(waitAtStart);
-  const isRight = await verifyPassword(account?.passwordHash, attempt.password);
+  const isRight = await scope.hashing(() => verifyPassword(account?.passwordHash, attempt.password));
   if (!isRight || !account?.passwordHash) return refuse(await chargeFailure(scope, allowances));
 
   // Guesses sent all at once pass the first look together; those that finish beyond the limit must learn nothing.

@@ -1,22 +1,18 @@
-import argon2 from 'argon2';
 import { randomToken } from '../platform/secrets.ts';
+import { COST, hasher, isAtOurCost } from './argon2.ts';
 import { parseHash } from './hash-formats/index.ts';
-
-// OWASP's minimum for argon2id.
-const PARAMETERS = { type: argon2.argon2id, memoryCost: 19 * 1024, timeCost: 2, parallelism: 1 } as const;
-const COST = `m=${PARAMETERS.memoryCost},t=${PARAMETERS.timeCost},p=${PARAMETERS.parallelism}`;
 
 export const LONGEST_PASSWORD = 1024;
 
 /** NFC, since keyboards differ in how they compose the same letter. */
 export function hashPassword(password: string): Promise<string> {
-  return argon2.hash(password.normalize('NFC'), PARAMETERS);
+  return hasher.hash(password.normalize('NFC'));
 }
 
 /** A hash that no password matches, at the usual cost. */
 function decoyHash(): string {
   const noise = (): string => randomToken().replace(/[-_]/g, 'A').slice(0, 32);
-  return `$argon2id$v=19$${COST}$${noise()}$${noise()}`;
+  return `$argon2id$v=19$m=${COST.memoryCost},t=${COST.timeCost},p=${COST.parallelism}$${noise()}$${noise()}`;
 }
 
 /** Hashes from elsewhere may be of the bytes as typed. */
@@ -37,7 +33,7 @@ export async function verifyPassword(hash: string | null | undefined, typed: str
  * 72 bytes: a slip in that part would become the password, and lock its owner out.
  */
 export function needsRehash(hash: string, typed: string): boolean {
-  if (hash.startsWith('$argon2id$')) return argon2.needsRehash(hash, PARAMETERS);
+  if (hash.startsWith('$argon2id$')) return !isAtOurCost(hash);
   const parsed = parseHash(hash);
   return !spellings(typed).some((spelling) => parsed?.ignoresPartOf?.(spelling));
 }

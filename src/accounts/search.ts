@@ -7,8 +7,13 @@ import { ACCOUNT_COLUMNS, type Account } from './store.ts';
 function matching(typed: string): Sql {
   const text = normalizeEmail(typed) ?? typed.trim().normalize('NFC');
   if (isUuid(text)) return sql`id = ${text}`;
+  // The index needs three letters or digits together. With fewer, only the start of an address is compared.
+  if (!/[\p{L}\d]{3}/u.test(text) && /^[\x20-\x7e]*$/.test(text)) {
+    const start = text.toLowerCase();
+    return sql`email >= ${start} AND email < ${`${start}zzzz`} AND starts_with(email, ${start})`;
+  }
   const pattern = `%${text.replace(/[\\%_]/g, '\\$&')}%`;
-  return sql`(email ILIKE ${pattern} OR name ILIKE ${pattern} OR username ILIKE ${pattern})`;
+  return sql`lower(email || ' ' || coalesce(name, '') || ' ' || coalesce(username, '')) LIKE lower(${pattern})`;
 }
 
 /** By address. `text` is an id, or a part of an address, name or username; `among` is SQL for account ids. */

@@ -38,7 +38,7 @@ async function holderOf(scope: Scope, value: string): Promise<Holder | undefined
     };
 
   const bearer = await reviewBearer(scope, value);
-  if (bearer?.audience !== audience || bearer.client.config.third_party) return undefined;
+  if (bearer?.token.audience !== audience || bearer.client.config.third_party) return undefined;
   const subject = await loadSubject(scope, bearer.grant.accountId, bearer.grant.tenantId);
   return (
     subject && {

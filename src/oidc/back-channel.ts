@@ -4,6 +4,8 @@ import { readQuery } from '../platform/web/body.ts';
 import type { WebContext, WebMiddleware, WebRouter } from '../platform/web/context.ts';
 import { isJwt } from '../sessions/access-tokens.ts';
 import { POLL_SECONDS } from '../sessions/device-codes.ts';
+import { findGrantByCode } from '../sessions/grants.ts';
+import { findRefreshToken } from '../sessions/refresh-tokens.ts';
 import { ROUTES } from './configuration.ts';
 import type { RunEngine } from './engine.ts';
 import { openExchange, type Exchange } from './exchange.ts';
@@ -11,6 +13,7 @@ import { readParameters, straightenCredentials, withFormBody } from './lenient-r
 import { introspectPersonalToken, personalUserinfo, revokePersonalToken } from './personal-tokens.ts';
 import { noteRedirectMismatch } from './redirect-mismatch.ts';
 import { setScopeAside } from './scopes.ts';
+import { plainIntrospection, plainUserinfo } from './shortcuts.ts';
 
 /** The endpoints that apps call directly. */
 
@@ -18,7 +21,7 @@ const DISCOVERY = ['/.well-known/openid-configuration', '/.well-known/oauth-auth
 const POLLING = ['authorization_pending', 'slow_down'];
 const LONGEST_CAUSE = 500;
 
-type Prepare = (exchange: Exchange, parameters: URLSearchParams) => void;
+type Prepare = (exchange: Exchange, parameters: URLSearchParams) => void | Promise<void>;
 
 export function openJsonExchange(ctx: WebContext): Exchange {
   ctx.state.answers = 'oauth';
@@ -28,9 +31,18 @@ export function openJsonExchange(ctx: WebContext): Exchange {
   return openExchange(ctx);
 }
 
-function tidyScope(_exchange: Exchange, parameters: URLSearchParams): void {
+async function prepareTokenRequest(exchange: Exchange, parameters: URLSearchParams): Promise<void> {
   const [scope, second] = parameters.getAll('scope');
   if (scope !== undefined && second === undefined) parameters.set('scope', splitScope(scope).join(' '));
+
+  // The grant is read ahead of the client: it names the client's revision, which spares a round trip.
+  const [type, code, token] = ['grant_type', 'code', 'refresh_token'].map((name) => parameters.get(name));
+  if (type === 'authorization_code' && code) {
+    exchange.readAhead = { grant: await findGrantByCode(exchange.scope, code) };
+  } else if (type === 'refresh_token' && token) {
+    const refreshToken = await findRefreshToken(exchange.scope, token);
+    exchange.readAhead = { grant: refreshToken?.grant, refreshToken };
+  }
 }
 
 function standInForJwt(exchange: Exchange, parameters: URLSearchParams): void {
@@ -85,26 +97,30 @@ export async function concludeTokenRequest(exchange: Exchange, grantType?: strin
 export function addBackChannelRoutes(router: WebRouter, runEngine: RunEngine): void {
   const asIs: WebMiddleware = (ctx) => runEngine(openJsonExchange(ctx));
 
-  async function post(ctx: WebContext, prepare: Prepare): Promise<Exchange> {
-    const exchange = openJsonExchange(ctx);
-    const parameters = await readParameters(ctx);
+  async function pass(exchange: Exchange, parameters: URLSearchParams, prepare: Prepare): Promise<Exchange> {
     straightenCredentials(exchange, parameters);
-    prepare(exchange, parameters);
-    await withFormBody(ctx, parameters, () => runEngine(exchange));
+    await prepare(exchange, parameters);
+    await withFormBody(exchange.ctx, parameters, () => runEngine(exchange));
     return exchange;
   }
+  const post = async (ctx: WebContext, prepare: Prepare): Promise<Exchange> =>
+    pass(openJsonExchange(ctx), await readParameters(ctx), prepare);
 
-  router.post(ROUTES.token, async (ctx) => concludeTokenRequest(await post(ctx, tidyScope)));
+  router.post(ROUTES.token, async (ctx) => concludeTokenRequest(await post(ctx, prepareTokenRequest)));
   router.post(ROUTES.device_authorization, async (ctx) => {
     const { error } = await post(ctx, (_exchange, parameters) => setScopeAside(parameters));
     if (!error) Object.assign(ctx.body as object, { interval: POLL_SECONDS });
   });
-  router.post(ROUTES.introspection, async (ctx) => introspectPersonalToken(await post(ctx, standInForJwt)));
+  router.post(ROUTES.introspection, async (ctx) => {
+    const [exchange, parameters] = [openJsonExchange(ctx), await readParameters(ctx)];
+    if (await plainIntrospection(exchange, parameters)) return;
+    await introspectPersonalToken(await pass(exchange, parameters, standInForJwt));
+  });
   router.post(ROUTES.revocation, async (ctx) => revokePersonalToken(await post(ctx, standInForJwt)));
   router.post(ROUTES.pushed_authorization_request, async (ctx) => {
     await noteRedirectMismatch(await post(ctx, (_exchange, parameters) => setScopeAside(parameters)));
   });
-  router.get(ROUTES.userinfo, personalUserinfo, asIs);
+  router.get(ROUTES.userinfo, personalUserinfo, plainUserinfo, asIs);
   router.post(ROUTES.userinfo, personalUserinfo, asIs);
 
   for (const path of [ROUTES.jwks, ...DISCOVERY]) router.get(path, asIs);

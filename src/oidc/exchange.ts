@@ -27,6 +27,8 @@ export interface Exchange {
   usesBasic?: boolean;
   /** A JWT that the engine is handed under a stand-in, since it refuses to introspect or revoke one. */
   presentedJwt?: string;
+  /** What a token request's code or refresh token stands for. It counts only once the engine asks for it. */
+  readAhead?: { grant?: Grant; refreshToken?: RefreshToken };
   accessToken?: Promise<AccessToken | undefined>;
   refreshToken?: RefreshToken;
   nextRefreshToken?: string;
@@ -59,7 +61,7 @@ export function currentExchange(): Exchange {
 }
 
 export async function loadClient(
-  { scope, clients, grant }: Exchange,
+  { scope, clients, readAhead, grant = readAhead?.grant }: Exchange,
   id: string,
 ): Promise<Client | undefined> {
   if (!clients.has(id))

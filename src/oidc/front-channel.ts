@@ -77,8 +77,12 @@ export function addFrontChannelRoutes(router: WebRouter, runEngine: RunEngine): 
   });
 
   router.get(`${ROUTES.authorization}/:uid`, (ctx) =>
-    visitFlow(ctx, ctx.params.uid ?? '', async ({ flow, session }) => {
-      const exchange = openExchange(ctx, { flow, session });
+    visitFlow(ctx, ctx.params.uid ?? '', async ({ flow, session, client }) => {
+      const exchange = openExchange(ctx, {
+        flow,
+        session,
+        clients: new Map(client && [[client.id, client]]),
+      });
       await runEngine(exchange);
       keepRegisteredQuery(exchange);
       await explainRefusal(exchange);

@@ -1,4 +1,3 @@
-import { Readable } from 'node:stream';
 import { readFormBody, readJsonBody, refuseNul } from '../platform/web/body.ts';
 import type { WebContext } from '../platform/web/context.ts';
 import { RequestFailure } from '../platform/web/failure.ts';
@@ -7,6 +6,7 @@ import type { Exchange } from './exchange.ts';
 /** Real apps bend RFC 6749 in harmless ways. Their requests are put straight before the engine reads them. */
 
 export function formDecoded(text: string): string {
+  if (!/[+%]/.test(text)) return text;
   try {
     return decodeURIComponent(text.replaceAll('+', ' '));
   } catch {
@@ -28,12 +28,19 @@ export async function readParameters(ctx: WebContext): Promise<URLSearchParams> 
   return refuseNul(parameters);
 }
 
+/** As they were sent, encoded or not. */
+export function basicCredentials({ req }: WebContext): { id: string; secret: string } | undefined {
+  const encoded = /^basic +(\S+)$/i.exec(req.headers.authorization ?? '')?.[1];
+  const [, id, secret] = /^([^:]*):(.*)$/s.exec(Buffer.from(encoded ?? '', 'base64').toString()) ?? [];
+  return id === undefined || secret === undefined ? undefined : { id, secret };
+}
+
 /** Passes a Basic secret on as it was sent, encoded or not, and drops an identical one from the body. */
 export function straightenCredentials(exchange: Exchange, parameters: URLSearchParams): void {
   const { headers } = exchange.ctx.req;
-  const encoded = /^basic +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
-  const [, id, secret] = /^([^:]*):(.*)$/s.exec(Buffer.from(encoded ?? '', 'base64').toString()) ?? [];
-  if (id === undefined || secret === undefined) return;
+  const basic = basicCredentials(exchange.ctx);
+  if (!basic) return;
+  const { id, secret } = basic;
 
   if (
     secret === '' &&
@@ -63,7 +70,8 @@ export async function withFormBody(
     'content-type': 'application/x-www-form-urlencoded',
     'content-length': String(body.length),
   });
-  Object.assign(ctx, { req: Readable.from([body]) });
+  // All that the engine asks of a request's stream. A real one would be slow to make.
+  Object.assign(ctx, { req: { readable: true, iterator: () => [body] } });
   try {
     await work();
   } finally {

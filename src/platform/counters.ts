@@ -1,6 +1,5 @@
-import type pg from 'pg';
 import { RateLimiterPostgres, RateLimiterRedis, type RateLimiterRes } from 'rate-limiter-flexible';
-import { deleteBatch, sql, type Database } from './postgres/database.ts';
+import { batchable, deleteBatch, sql, type Database } from './postgres/database.ts';
 import type { RedisLink } from './redis.ts';
 import type { Vault } from './vault.ts';
 
@@ -20,12 +19,22 @@ function toCount(result: RateLimiterRes | null): Count {
   return { count: result?.consumedPoints ?? 0, secondsLeft: Math.ceil((result?.msBeforeNext ?? 0) / 1000) };
 }
 
-export function createCounters(pool: pg.Pool, redis: RedisLink | undefined, vault: Vault): Counters {
+const PREFIX = 'gatehouse:count';
+
+// Every sign-in reads several counters, which the library would ask for one by one.
+const READ = batchable<{ key: string; now: number }, Count>(
+  sql`key text, now bigint`,
+  (item) => sql`
+  SELECT n, points AS count, ceil((expire - now) / 1000.0)::int AS seconds_left
+  FROM ${item} JOIN counters ON counters.key = item.key AND expire > now`,
+);
+
+export function createCounters(db: Database, redis: RedisLink | undefined, vault: Vault): Counters {
   // Callers compare counts with their own limits, so the library's limit and window go unused.
-  const options = { keyPrefix: 'gatehouse:count', points: 1, duration: 1 };
+  const options = { keyPrefix: PREFIX, points: 1, duration: 1 };
   const inPostgres = new RateLimiterPostgres({
     ...options,
-    storeClient: pool,
+    storeClient: db.connection,
     storeType: 'pool',
     tableName: 'counters',
     tableCreated: true,
@@ -35,20 +44,24 @@ export function createCounters(pool: pg.Pool, redis: RedisLink | undefined, vaul
   // Keys hold whatever was typed as an address, which may be a password.
   const nameOf = (key: string): string => vault.mac('counter', key).toString('base64url');
 
-  async function ask(
-    key: string,
-    call: (store: RateLimiterPostgres | RateLimiterRedis) => Promise<RateLimiterRes | null>,
-  ): Promise<Count> {
-    const answer = inRedis && (await redis.attempt(() => call(inRedis)));
-    if (answer === undefined) return toCount(await call(inPostgres));
+  async function withEarlier(name: string, inRedisNow: RateLimiterRes | null): Promise<Count> {
     // What was counted while Redis was away still counts.
-    const [now, earlier] = [toCount(answer), toCount(await inPostgres.get(nameOf(key)))];
+    const [now, earlier = toCount(null)] = [
+      toCount(inRedisNow),
+      await db.batched(READ, { key: `${PREFIX}:${name}`, now: Date.now() }),
+    ];
     return { count: now.count + earlier.count, secondsLeft: Math.max(now.secondsLeft, earlier.secondsLeft) };
   }
   return {
-    add: (key, windowSeconds) =>
-      ask(key, (store) => store.penalty(nameOf(key), 1, { customDuration: windowSeconds })),
-    peek: (key) => ask(key, (store) => store.get(nameOf(key))),
+    async add(key, windowSeconds) {
+      const [name, window] = [nameOf(key), { customDuration: windowSeconds }];
+      const answer = inRedis && (await redis.attempt(() => inRedis.penalty(name, 1, window)));
+      return answer ? withEarlier(name, answer) : toCount(await inPostgres.penalty(name, 1, window));
+    },
+    async peek(key) {
+      const name = nameOf(key);
+      return withEarlier(name, (inRedis && (await redis.attempt(() => inRedis.get(name)))) ?? null);
+    },
   };
 }
 

@@ -10,6 +10,25 @@ function serializeError(error: unknown): object {
   return { type: error.name, code: errorCode(error), message: error.message, stack: error.stack };
 }
 
+/** Lines wait a twentieth of a second at most. A write stays below the size that a pipe keeps whole, for workers that share one. */
+function bufferedOutput(): DestinationStream {
+  let waiting = '';
+  const output = pino.destination({ sync: true });
+  function flush(): void {
+    if (waiting) output.write(waiting);
+    waiting = '';
+  }
+  const timer = setTimeout(flush, 50).unref();
+  process.on('exit', flush);
+  return {
+    write(line) {
+      if (waiting.length + line.length > 4000) flush();
+      if (!waiting) timer.refresh();
+      waiting += line;
+    },
+  };
+}
+
 export function createLog(level: Settings['GATEHOUSE_LOG_LEVEL'], destination?: DestinationStream): Log {
   return pino(
     {
@@ -18,6 +37,6 @@ export function createLog(level: Settings['GATEHOUSE_LOG_LEVEL'], destination?: 
       formatters: { level: (label) => ({ level: label }) },
       serializers: { err: serializeError },
     },
-    destination,
+    destination ?? bufferedOutput(),
   );
 }

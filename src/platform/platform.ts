@@ -1,6 +1,7 @@
 import { createCounters, type Counters } from './counters.ts';
 import { readOrCreateSecret } from './data-dir.ts';
 import { Refusal, describeError } from './errors.ts';
+import { createHashing, type Hashing } from './hashing.ts';
 import { openJobs, type Jobs } from './jobs.ts';
 import type { Log } from './log.ts';
 import { createMetrics, type Metrics } from './metrics.ts';
@@ -29,6 +30,7 @@ export interface Platform {
   scratch: Scratch;
   counters: Counters;
   jobs: Jobs;
+  hashing: Hashing;
   recent: Recent;
   revised: Revised;
   render: RenderView;
@@ -92,7 +94,7 @@ export async function openPlatform(
     closers.push(() => redis?.close());
 
     const scratch = createScratch(db, redis, vault);
-    const counters = createCounters(pool, redis, vault);
+    const counters = createCounters(db, redis, vault);
     return {
       platform: {
         settings,
@@ -104,6 +106,7 @@ export async function openPlatform(
         scratch,
         counters,
         jobs,
+        hashing: createHashing(settings),
         recent: createRecent(),
         revised: createRevised(),
         render,

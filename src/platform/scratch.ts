@@ -15,13 +15,58 @@ export interface Scratch {
   /** Never brings back a record that has gone. */
   update(key: string, value: unknown, ttlSeconds: number): Promise<void>;
   remove(key: string): Promise<void>;
+  /** Hands `work` the record, one caller at a time as `inTurn` does, and keeps the changes made to it, even if it throws. */
+  edit<T extends { expiresAt: number }>(
+    key: string,
+    work: (record: T | undefined) => Promise<void>,
+  ): Promise<void>;
+}
+
+const TURN_SECONDS = 10;
+const RETRY_MS = 50;
+
+function secondsLeft({ expiresAt }: { expiresAt: number }): number {
+  return Math.max(1, Math.ceil((expiresAt - Date.now()) / 1000));
 }
 
 export function createScratch(db: Database, redis: RedisLink | undefined, vault: Vault): Scratch {
   const nameOf = (key: string): string => `gatehouse:scratch:${digest(key).toString('base64url')}`;
   const seal = (key: string, value: unknown): Buffer => vault.seal(key, JSON.stringify(value));
 
-  return {
+  /** In PostgreSQL the turn is a column of the record, so one statement takes both. */
+  async function hold(name: string): Promise<Buffer | undefined> {
+    const live = sql`key = ${name} AND expires_at > now()`;
+    for (;;) {
+      const held = await db.first<{ value: Buffer }>(sql`
+        UPDATE scratch SET held_until = now() + ${seconds(TURN_SECONDS)} WHERE ${live} AND (held_until > now()) IS NOT TRUE RETURNING value`);
+      if (held || !(await db.first(sql`SELECT 1 FROM scratch WHERE ${live}`))) return held?.value;
+      await sleep(RETRY_MS);
+    }
+  }
+
+  const scratch: Scratch = {
+    async edit<T extends { expiresAt: number }>(key: string, work: (record: T | undefined) => Promise<void>) {
+      async function apply(record: T | undefined, finish: (changed?: T) => Promise<unknown>): Promise<void> {
+        if (!record) return work(undefined);
+        const before = JSON.stringify(record);
+        await work(record).finally(() => finish(JSON.stringify(record) === before ? undefined : record));
+      }
+      if (redis) {
+        return inTurn(scratch, key, async () =>
+          apply(
+            await scratch.read<T>(key),
+            async (changed) => changed && scratch.update(key, changed, secondsLeft(changed)),
+          ),
+        );
+      }
+      const sealed = await hold(nameOf(key));
+      await apply(sealed && (JSON.parse(vault.open(key, sealed)) as T), (changed) =>
+        db.query(sql`
+          UPDATE scratch SET held_until = NULL
+            ${changed ? sql`, value = ${seal(key, changed)}, expires_at = now() + ${seconds(secondsLeft(changed))}` : sql``}
+          WHERE key = ${nameOf(key)} AND expires_at > now()`),
+      );
+    },
     async create(key, value, ttl) {
       const [name, sealed] = [nameOf(key), seal(key, value)];
       const answer = await redis?.attempt((client) =>
@@ -61,9 +106,8 @@ export function createScratch(db: Database, redis: RedisLink | undefined, vault:
       await db.query(sql`DELETE FROM scratch WHERE key = ${name}`);
     },
   };
+  return scratch;
 }
-
-const TURN_SECONDS = 10;
 
 /**
  * Lets requests with the same key take turns, across nodes. It orders a double click; it guards no secret,
@@ -72,7 +116,7 @@ const TURN_SECONDS = 10;
 export async function inTurn<T>(scratch: Scratch, key: string, work: () => Promise<T>): Promise<T> {
   const turn = `turn:${key}`;
   const deadline = Date.now() + TURN_SECONDS * 1000;
-  while (!(await scratch.create(turn, true, TURN_SECONDS)) && Date.now() < deadline) await sleep(50);
+  while (!(await scratch.create(turn, true, TURN_SECONDS)) && Date.now() < deadline) await sleep(RETRY_MS);
   try {
     return await work();
   } finally {

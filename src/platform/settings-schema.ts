@@ -109,6 +109,7 @@ export const settingsSchema = z.object({
   GATEHOUSE_REQUIRE_VERIFIED_EMAIL: flagSchema.default(true),
   GATEHOUSE_SINGLE_SESSION: flagSchema.default(false),
   GATEHOUSE_PASSWORD_MIN_LENGTH: wholeNumber(8, 128).default(12),
+  GATEHOUSE_PASSWORD_QUEUE: wholeNumber(0, 10_000).default(64),
   GATEHOUSE_FAILURES_PER_ACCOUNT: wholeNumber(1, 1_000_000).default(10),
   GATEHOUSE_FAILURES_PER_SOURCE: wholeNumber(1, 1_000_000).default(50),
 

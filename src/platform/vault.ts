@@ -25,7 +25,7 @@ const DATA_KEY = 'data key';
 
 function vaultFrom(material: string): Vault {
   const derive = (use: string): Buffer => Buffer.from(hkdfSync('sha256', material, 'gatehouse', use, 32));
-  const [sealKey, macKey] = [createSecretKey(derive('seal')), derive('mac')];
+  const [sealKey, macKey] = [createSecretKey(derive('seal')), createSecretKey(derive('mac'))];
   return {
     seal(context, text) {
       const iv = randomBytes(IV_END - FORMAT.length);

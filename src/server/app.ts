@@ -20,7 +20,9 @@ import { securityHeaders } from './security-headers.ts';
 export function createApp(system: Scope, node: Node): Koa<WebState> {
   const router = new Router<WebState>({ sensitive: true });
   const runEngine = createEngines();
-  addProtocolRoutes(router, runEngine);
+  // A router tries each of its routes in turn, so the busiest ones have their own.
+  const protocol = new Router<WebState>({ sensitive: true });
+  addProtocolRoutes(protocol, runEngine);
   addSignInRoutes(router);
   addPortalRoutes(router);
   addAdminApiRoutes(router);
@@ -33,6 +35,11 @@ export function createApp(system: Scope, node: Node): Koa<WebState> {
   app.on('error', (err: unknown) => system.log.debug({ err }, 'a connection failed'));
   app.use(requestScope(system)).use(observe).use(securityHeaders).use(answerFailures);
   app.use(operationsRouter(node, system.realm.basePath).routes());
-  app.use(currentRealm(system)).use(belowIssuer).use(router.routes()).use(router.allowedMethods());
+  app
+    .use(currentRealm(system))
+    .use(belowIssuer)
+    .use(protocol.routes())
+    .use(router.routes())
+    .use(router.allowedMethods());
   return app;
 }

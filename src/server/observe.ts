@@ -7,7 +7,8 @@ function routeOf(ctx: WebContext): string {
   const route = (ctx as { _matchedRoute?: unknown })._matchedRoute?.toString() ?? 'unknown';
   // Only the probes' patterns can hold the issuer's path.
   const { basePath } = ctx.state.scope.realm;
-  return [...QUIET_ROUTES].find((quiet) => basePath + quiet === route) ?? route;
+  const bare = route.slice(basePath.length);
+  return route.startsWith(basePath) && QUIET_ROUTES.has(bare) ? bare : route;
 }
 
 /** One log line and one measurement for each request. */

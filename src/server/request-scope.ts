@@ -1,4 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
 import proxyAddress from 'proxy-addr';
 import { canonicalAddress } from '../platform/addresses.ts';
 import { DEFAULT_REALM, listRealms, type Realm } from '../platform/realms.ts';
@@ -13,13 +15,21 @@ const OAUTH_METADATA = '/.well-known/oauth-authorization-server';
 /** Gives each request its scope: who is calling, and a log that carries the request's id. */
 export function requestScope(system: Scope): WebMiddleware {
   const isTrusted = proxyAddress.compile(system.settings.GATEHOUSE_TRUSTED_PROXIES);
+  const peers = new WeakMap<Socket, { address: string | undefined }>();
+  function addressOf(request: IncomingMessage): string | undefined {
+    if (request.headers['x-forwarded-for']) return canonicalAddress(proxyAddress(request, isTrusted) ?? '');
+    const { socket } = request;
+    if (!peers.has(socket)) peers.set(socket, { address: canonicalAddress(socket.remoteAddress ?? '') });
+    return peers.get(socket)?.address;
+  }
+
   return (ctx, next) => {
     const requestId = randomUUID();
     speak(ctx);
     const origin = {
       requestId,
       locale: ctx.state.t.locale,
-      address: canonicalAddress(proxyAddress(ctx.req, isTrusted) ?? ''),
+      address: addressOf(ctx.req),
       userAgent: ctx.get('user-agent').slice(0, LONGEST_USER_AGENT) || undefined,
     };
     ctx.state.scope = { ...system, origin, log: system.log.child({ request_id: requestId }) };

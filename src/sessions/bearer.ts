@@ -3,7 +3,7 @@ import { audit } from '../audit/events.ts';
 import { findClient, type Client } from '../clients/store.ts';
 import { epochSeconds } from '../platform/duration.ts';
 import type { Scope } from '../platform/scope.ts';
-import { findAccessToken } from './access-tokens.ts';
+import { findAccessToken, type AccessToken } from './access-tokens.ts';
 import { matchesBinding } from './binding.ts';
 import { reviewGrant, type Grant } from './grants.ts';
 
@@ -11,30 +11,32 @@ export interface Bearer {
   client: Client;
   grant: Grant;
   scopes: string[];
-  audience: string | undefined;
+  token: AccessToken;
   decision: Allowed;
 }
 
-/** Who a person's access token stands for, if the decision still allows it. One that needs a DPoP proof is no bearer token. */
-export async function reviewBearer(scope: Scope, value: string): Promise<Bearer | undefined> {
+/** Who a person's access token stands for, or why the decision is against it. One that needs a DPoP proof is no bearer token. */
+export async function judgeBearer(
+  scope: Scope,
+  value: string,
+): Promise<Bearer | { grant: Grant; refusal: string } | undefined> {
   const token = await findAccessToken(scope, value);
   const grant = token?.grant;
   const client =
     grant && !token.keyThumbprint && (await findClient(scope, grant.clientId, grant.clientRevision));
   if (!client) return undefined;
   const decision = reviewGrant(scope, grant, client);
+  if (decision.outcome !== 'allow') return { grant, refusal: decision.reason };
+  if (!matchesBinding(grant.boundTo, scope.origin)) return { grant, refusal: 'bound_elsewhere' };
+  return { client, grant, decision, scopes: token.scope?.split(' ') ?? [], token };
+}
 
-  if (decision.outcome === 'allow' && matchesBinding(grant.boundTo, scope.origin)) {
-    return { client, grant, decision, scopes: token.scope?.split(' ') ?? [], audience: token.audience };
-  }
-  const reason = decision.outcome === 'allow' ? 'bound_elsewhere' : decision.reason;
-  await audit(scope, {
-    type: 'access.refused',
-    reason,
-    accountId: grant.accountId,
-    clientId: client.id,
-    sessionId: grant.sessionId,
-  });
+/** As `judgeBearer`, with a refusal written to the audit log. */
+export async function reviewBearer(scope: Scope, value: string): Promise<Bearer | undefined> {
+  const verdict = await judgeBearer(scope, value);
+  if (!verdict || !('refusal' in verdict)) return verdict;
+  const { accountId, clientId, sessionId } = verdict.grant;
+  await audit(scope, { type: 'access.refused', reason: verdict.refusal, accountId, clientId, sessionId });
   return undefined;
 }
 

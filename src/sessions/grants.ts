@@ -110,7 +110,7 @@ export async function createGrant(
   return (await db.batched(CREATE_GRANT, item)) !== undefined;
 }
 
-type GrantWithCode = Grant & { code: object; isUsed: boolean };
+export type GrantWithCode = Grant & { code: object; isUsed: boolean };
 
 const FIND_BY_CODE = batchable<object, GrantWithCode>(
   sql`realm_id int, digest bytea`,

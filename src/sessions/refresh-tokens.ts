@@ -15,9 +15,9 @@ const FAMILY_BYTES = 32;
 const BODY_BYTES = FAMILY_BYTES + 4;
 const MAC_BYTES = 18;
 
-export interface RefreshToken<Payload = unknown> {
+export interface RefreshToken {
   grant: Grant;
-  payload: Payload;
+  payload: object;
   family: Buffer;
   generation: number;
   latestGeneration: number;
@@ -28,7 +28,7 @@ export interface RefreshToken<Payload = unknown> {
   expiresAt: Date;
 }
 
-function encode({ vault }: Scope, family: Buffer, generation: number): string {
+export function encodeRefreshToken({ vault }: Scope, family: Buffer, generation: number): string {
   const body = Buffer.concat([family], BODY_BYTES);
   body.writeUInt32BE(generation, FAMILY_BYTES);
   const mac = vault.mac('refresh token', body.toString('hex')).subarray(0, MAC_BYTES);
@@ -39,7 +39,9 @@ function decode(scope: Scope, token: string): { family: Buffer; generation: numb
   const bytes = Buffer.from(token, 'base64url');
   if (bytes.length !== BODY_BYTES + MAC_BYTES) return undefined;
   const [family, generation] = [bytes.subarray(0, FAMILY_BYTES), bytes.readUInt32BE(FAMILY_BYTES)];
-  return sameSecret(token, encode(scope, family, generation)) ? { family, generation } : undefined;
+  return sameSecret(token, encodeRefreshToken(scope, family, generation))
+    ? { family, generation }
+    : undefined;
 }
 
 const REFRESH_EXPIRY = sql`least(now() + make_interval(secs => refresh_idle), created_at + make_interval(secs => refresh_total))`;
@@ -53,7 +55,7 @@ function lifetimeValues({ refresh_idle, refresh, access_token }: Lifetimes): obj
 
 /** The first token of a new family. It works once `attachRefreshToken` has given it a grant. */
 export function newRefreshToken(scope: Scope): string {
-  return encode(scope, randomBytes(FAMILY_BYTES), 0);
+  return encodeRefreshToken(scope, randomBytes(FAMILY_BYTES), 0);
 }
 
 const ATTACH = batchable(
@@ -75,7 +77,7 @@ export async function attachRefreshToken(
 }
 
 type FamilyRow = Grant & {
-  refresh: unknown;
+  refresh: object;
   generation: number;
   refreshExpiresAt: Date;
   issuedAt: Date;
@@ -92,10 +94,7 @@ const FIND_FAMILY = batchable<object, FamilyRow>(
 );
 
 /** Finds replaced and expired tokens too, for as long as their grant lives. */
-export async function findRefreshToken<Payload>(
-  scope: Scope,
-  token: string,
-): Promise<RefreshToken<Payload> | undefined> {
+export async function findRefreshToken(scope: Scope, token: string): Promise<RefreshToken | undefined> {
   const decoded = decode(scope, token);
   if (!decoded) return undefined;
   const item = { realm_id: scope.realm.id, digest: digest(decoded.family), presented: decoded.generation };
@@ -106,7 +105,7 @@ export async function findRefreshToken<Payload>(
   return {
     ...decoded,
     grant,
-    payload: refresh as Payload,
+    payload: refresh,
     latestGeneration: generation,
     replacedSecondsAgo: decoded.generation === generation ? undefined : (secondsAgo ?? Infinity),
     issuedAt,
@@ -145,11 +144,11 @@ export async function rotateRefreshToken(
       presented: generation,
       ...lifetimeValues(lifetimes),
     };
-    if (await scope.db.batched(ROTATE, item)) return encode(scope, family, generation + 1);
-    const overtaken = await findRefreshToken(scope, encode(scope, family, generation));
+    if (await scope.db.batched(ROTATE, item)) return encodeRefreshToken(scope, family, generation + 1);
+    const overtaken = await findRefreshToken(scope, encodeRefreshToken(scope, family, generation));
     return overtaken && rotateRefreshToken(scope, overtaken, lifetimes);
   }
-  if (!isReused(token, lifetimes)) return encode(scope, family, token.latestGeneration);
+  if (!isReused(token, lifetimes)) return encodeRefreshToken(scope, family, token.latestGeneration);
   await revokeGrant(scope, grant.id, 'refresh_reuse');
   return undefined;
 }

@@ -114,11 +114,6 @@ export async function flowInQuery(ctx: WebContext): Promise<Flow | undefined> {
   return flow && isSameBrowser(ctx, flow.browser) ? flow : undefined;
 }
 
-export function saveFlow(scope: Scope, flow: Flow): Promise<void> {
-  const secondsLeft = Math.max(1, Math.ceil((flow.expiresAt - Date.now()) / 1000));
-  return scope.scratch.update(flowKey(scope, flow.uid), flow, secondsLeft);
-}
-
 export function finishFlow(flow: Flow): void {
   flow.finished = true;
   flow.expiresAt = Math.min(flow.expiresAt, Date.now() + AFTERGLOW_SECONDS * 1000);

@@ -1,7 +1,6 @@
 import type { Method } from '../access/levels.ts';
 import { clientName, findClient, type Client } from '../clients/store.ts';
 import type { Scope } from '../platform/scope.ts';
-import { inTurn } from '../platform/scratch.ts';
 import { readQuery } from '../platform/web/body.ts';
 import { hasBrowserCookie, isSameBrowser } from '../platform/web/browser.ts';
 import type { WebContext } from '../platform/web/context.ts';
@@ -11,7 +10,7 @@ import { startSession, stepUpSession } from '../sessions/start.ts';
 import type { Session, SignedIn } from '../sessions/store.ts';
 import { linkToApp } from './app-link.ts';
 import { dress } from './dress.ts';
-import { flowKey, saveFlow, type Flow } from './flow.ts';
+import { flowKey, type Flow } from './flow.ts';
 import { rememberDevice } from './known-device.ts';
 import { nextStep, type Done, type PageStep } from './next-step.ts';
 import { currentSession, setSessionCookie } from './session-cookie.ts';
@@ -54,21 +53,13 @@ export function visitFlow(
   work: (visit: Visit) => Promise<void>,
 ): Promise<void> {
   const { scope } = ctx.state;
-  const key = flowKey(scope, uid);
-  return inTurn(scope.scratch, key, async () => {
-    const flow = await scope.scratch.read<Flow>(key);
+  return scope.scratch.edit<Flow>(flowKey(scope, uid), async (flow) => {
     if (!flow) return showFlowGone(ctx);
     const { clientId, locales } = flow.request;
     speak(ctx, locales);
     const client = clientId ? await findClient(scope, clientId) : undefined;
     if (!isSameBrowser(ctx, flow.browser) || (clientId && !client)) return showFlowGone(ctx, clientId);
-
-    const before = JSON.stringify(flow);
-    try {
-      await work({ ctx, scope, flow, client, session: await currentSession(ctx, flow.sessionToken) });
-    } finally {
-      if (JSON.stringify(flow) !== before) await saveFlow(scope, flow);
-    }
+    await work({ ctx, scope, flow, client, session: await currentSession(ctx, flow.sessionToken) });
   });
 }
 

@@ -26,7 +26,8 @@ test('pages follow each other without a gap while accounts come and go, and sear
     emails,
     null,
   ]);
-  for (const q of ['%', 'çELIK'])
+  expect((await root.call('listAccounts', { q: '%paged' })).body.items).toEqual([]);
+  for (const q of ['100%', 'çELIK', 'C'])
     expect((await root.call('listAccounts', { q })).body.items).toMatchObject([{ email: emails[2] }]);
 });
 

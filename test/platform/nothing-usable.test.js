@@ -100,9 +100,10 @@ for (const usesRedis of [false, true]) {
       });
 
       // The search does find what is there: as text, as bytes and in base64.
-      await server.sql("INSERT INTO scratch VALUES ('planted', $1, now() + interval '1 hour')", [
-        Buffer.from(secrets.refreshToken, 'base64url'),
-      ]);
+      await server.sql(
+        "INSERT INTO scratch (key, value, expires_at) VALUES ('planted', $1, now() + interval '1 hour')",
+        [Buffer.from(secrets.refreshToken, 'base64url')],
+      );
       await server.sql('CREATE TABLE gatehouse_jobs.planted AS SELECT $1::text', [btoa(secrets.emailed)]);
       server.scope.log.debug(`planted ${secrets.password}`);
       await redis?.call('SET', 'planted', secrets.code);

@@ -1,5 +1,6 @@
 import argon2 from 'argon2';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { hasher } from '../../src/accounts/argon2.ts';
 import { App } from '../support/app.js';
 import { Browser } from '../support/browser.js';
 import { PASSWORD, serverForFile } from '../support/server.js';
@@ -62,7 +63,7 @@ describe('an unknown and a known address', () => {
       await server.addAccount({ mfa: 'email' }),
     ];
     const page = await blog.authorize(new Browser(server));
-    const verify = vi.spyOn(argon2, 'verify');
+    const verify = vi.spyOn(hasher, 'verify');
 
     const answers = [];
     for (const email of [...accounts.map((account) => account.email), 'nobody@example.com', 'no address']) {

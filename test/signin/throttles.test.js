@@ -1,4 +1,3 @@
-import argon2 from 'argon2';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { App } from '../support/app.js';
 import { Browser } from '../support/browser.js';
@@ -88,10 +87,9 @@ describe('by account', () => {
 
   test('a right guess that is still being hashed when the allowance runs out learns nothing', async () => {
     const account = await server.addAccount();
-    const { verify } = argon2;
-    vi.spyOn(argon2, 'verify').mockImplementationOnce(async (...parameters) => {
+    vi.spyOn(server.scope, 'hashing').mockImplementationOnce(async (verify) => {
       await useUp(account);
-      return verify(...parameters);
+      return verify();
     });
     expect(await attempt(account)).toBe(THROTTLED);
   });

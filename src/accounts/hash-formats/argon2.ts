@@ -1,4 +1,4 @@
-import argon2 from 'argon2';
+import { hasher } from '../argon2.ts';
 import type { ParsedHash } from './format.ts';
 
 // Django puts its own name for the hasher in front.
@@ -12,6 +12,6 @@ export function parseArgon2(hash: string): ParsedHash | undefined {
   if (!encoded || !time || !lanes || memory < 8 * lanes) return undefined;
   return {
     exceeds: memory > 256 * 1024 || time > 16 || lanes > 16 ? 'm=262144, t=16 or p=16' : undefined,
-    verify: (password) => argon2.verify(encoded, password),
+    verify: (password) => hasher.verify(encoded, password),
   };
 }

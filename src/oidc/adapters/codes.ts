@@ -3,11 +3,11 @@ import { lifetimesOf } from '../../clients/lifetimes.ts';
 import { bindingFor } from '../../sessions/binding.ts';
 import {
   createGrant,
-  findGrantByCode,
   grantFor,
   redeemCode,
   revokeGrant,
   type Grant,
+  type GrantWithCode,
 } from '../../sessions/grants.ts';
 import { currentExchange, ownClient, type Exchange } from '../exchange.ts';
 
@@ -37,10 +37,10 @@ export const codeAdapter: Partial<Adapter> = {
       throw new errors.LoginRequired('the session has just ended');
   },
 
-  async find(value) {
+  find(value) {
     const exchange = currentExchange();
-    const grant = (exchange.grant = await findGrantByCode(exchange.scope, value));
-    return grant && { ...grant.code, jti: value, consumed: grant.isUsed };
+    const grant = (exchange.grant = exchange.readAhead?.grant as GrantWithCode | undefined);
+    return Promise.resolve(grant && { ...grant.code, jti: value, consumed: grant.isUsed });
   },
 
   async consume() {

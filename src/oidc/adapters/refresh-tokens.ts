@@ -1,4 +1,4 @@
-import { errors, type Adapter, type AdapterPayload } from 'oidc-provider';
+import { errors, type Adapter } from 'oidc-provider';
 import { lifetimesOf } from '../../clients/lifetimes.ts';
 import { epochSeconds } from '../../platform/duration.ts';
 import {
@@ -25,7 +25,9 @@ export const refreshTokenAdapter: Partial<Adapter> = {
 
   async find(value) {
     const exchange = currentExchange();
-    const token = await findRefreshToken<AdapterPayload>(exchange.scope, value);
+    const token = exchange.readAhead
+      ? exchange.readAhead.refreshToken
+      : await findRefreshToken(exchange.scope, value);
     const client = token && (await loadClient(exchange, token.grant.clientId));
     if (!token || !client) return undefined;
     Object.assign(exchange, { refreshToken: token, grant: token.grant });

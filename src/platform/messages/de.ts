@@ -383,6 +383,7 @@ export const de: Catalogue = {
   'error.unavailable': 'Der Dienst ist vorübergehend nicht verfügbar. Versuchen Sie es gleich noch einmal.',
   'error.fault':
     'Bei uns ist ein Fehler aufgetreten. Versuchen Sie es erneut. Falls der Fehler bestehen bleibt, informieren Sie Ihre Administration.',
+  'error.busy': 'Gerade melden sich sehr viele Personen an. Versuchen Sie es in wenigen Sekunden erneut.',
 
   'mail.code.subject': '{code} ist Ihr Code für {brand}',
   'mail.code.intro': 'Geben Sie diesen Code ein, um mit {app} fortzufahren:',

@@ -359,6 +359,7 @@ export const en = {
   'error.unavailable': 'The service is unavailable for a moment. Try again shortly.',
   'error.fault':
     'Something went wrong on our side. Try again; if it keeps happening, tell your administrator.',
+  'error.busy': 'Very many people are signing in right now. Try again in a few seconds.',
 
   'mail.code.subject': '{code} is your {brand} code',
   'mail.code.intro': 'Enter this code to continue to {app}:',

@@ -369,6 +369,8 @@ export const es: Catalogue = {
   'error.unavailable': 'El servicio no está disponible en este momento. Vuelva a intentarlo en breve.',
   'error.fault':
     'Se ha producido un error por nuestra parte. Vuelva a intentarlo; si persiste, avise a su administrador.',
+  'error.busy':
+    'Muchas personas están iniciando sesión en este momento. Inténtelo de nuevo en unos segundos.',
 
   'mail.code.subject': '{code} es su código de {brand}',
   'mail.code.intro': 'Introduzca este código para continuar en {app}:',

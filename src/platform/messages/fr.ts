@@ -379,6 +379,7 @@ export const fr: Catalogue = {
   'error.unavailable': 'Le service est momentanément indisponible. Réessayez dans un instant.',
   'error.fault':
     'Une erreur s’est produite de notre côté. Réessayez ; si elle persiste, prévenez votre administrateur.',
+  'error.busy': 'De très nombreuses personnes se connectent en ce moment. Réessayez dans quelques secondes.',
 
   'mail.code.subject': '{code} est votre code {brand}',
   'mail.code.intro': 'Saisissez ce code pour accéder à {app} :',

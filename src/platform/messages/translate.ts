@@ -1,4 +1,4 @@
-import { CATALOGUES, type MessageKey } from './catalogues.ts';
+import { CATALOGUES, type Catalogue, type MessageKey } from './catalogues.ts';
 import { en } from './en.ts';
 
 export type { MessageKey };
@@ -13,14 +13,7 @@ export interface Translate {
   duration(seconds: number): string;
 }
 
-/** Each wish is language tags, best first and apart by spaces. The first language that we have wins, or else English. */
-export function translator(...wishes: (string | null | undefined)[]): Translate {
-  const languages = wishes
-    .flatMap((wish) => wish?.toLowerCase().split(' ') ?? [])
-    .map((tag) => tag.split(/[-_]/)[0] ?? '');
-  const locale = languages.find((language) => LOCALES.includes(language)) ?? 'en';
-  const catalogue = CATALOGUES[locale] ?? en;
-
+function translatorOf(locale: string, catalogue: Catalogue): Translate {
   function translate(key: MessageKey, values: Record<string, string | number> = {}): string {
     // Templates are not type-checked.
     if (!Object.hasOwn(catalogue, key)) throw new Error(`there is no message "${key}"`);
@@ -33,4 +26,20 @@ export function translator(...wishes: (string | null | undefined)[]): Translate 
     return new Intl.NumberFormat(locale, { style: 'unit', unit, unitDisplay: 'long' }).format(amount);
   }
   return Object.assign(translate, { locale, duration });
+}
+
+const ENGLISH = translatorOf('en', en);
+const TRANSLATORS = new Map(
+  Object.entries(CATALOGUES).map(([locale, catalogue]) => [locale, translatorOf(locale, catalogue)]),
+);
+
+/** Each wish is language tags, best first and apart by spaces. The first language that we have wins, or else English. */
+export function translator(...wishes: (string | null | undefined)[]): Translate {
+  for (const wish of wishes) {
+    for (const tag of wish ? wish.toLowerCase().split(' ') : []) {
+      const found = TRANSLATORS.get(tag.split(/[-_]/)[0] ?? '');
+      if (found) return found;
+    }
+  }
+  return ENGLISH;
 }

@@ -3,21 +3,26 @@ import { RequestFailure } from './failure.ts';
 
 export const LARGEST_BODY_BYTES = 56 * 1024;
 
-export async function readBody(ctx: WebContext): Promise<string> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  try {
-    for await (const chunk of ctx.req.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+export function readBody(ctx: WebContext): Promise<string> {
+  const { req } = ctx;
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const refuseIfCut = (): void =>
+      void (req.readableEnded || reject(new RequestFailure(400, 'error.unreadable')));
+    function take(chunk: Buffer): void {
       size += chunk.length;
-      if (size > LARGEST_BODY_BYTES) break;
-      chunks.push(chunk);
+      if (size <= LARGEST_BODY_BYTES) return void chunks.push(chunk);
+      req.off('data', take).pause();
+      ctx.set('Connection', 'close');
+      reject(new RequestFailure(413, 'error.too_large'));
     }
-  } catch {
-    throw new RequestFailure(400, 'error.unreadable');
-  }
-  if (size <= LARGEST_BODY_BYTES) return Buffer.concat(chunks).toString();
-  ctx.set('Connection', 'close');
-  throw new RequestFailure(413, 'error.too_large');
+    if (req.destroyed) return reject(new RequestFailure(400, 'error.unreadable'));
+    req
+      .on('data', take)
+      .on('close', refuseIfCut)
+      .on('end', () => resolve(Buffer.concat(chunks).toString()));
+  });
 }
 
 /** PostgreSQL can hold no NUL, and no honest request has one. */
