@@ -1,4 +1,5 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { hasher } from '../../src/accounts/argon2.ts';
 import { App } from '../support/app.js';
 import { Browser } from '../support/browser.js';
 import { serverForFile } from '../support/server.js';
@@ -44,7 +45,7 @@ describe('by account', () => {
     const account = await server.addAccount();
     expect(await useUp(account)).toEqual([WRONG, WRONG, WRONG]);
 
-    const verify = vi.spyOn(argon2, 'verify');
+    const verify = vi.spyOn(hasher, 'verify');
     const page = await blog.enterPassword(browserAt(), account);
     expect(page.status).toBe(THROTTLED);
     expect(page.alert).toMatch(/^Too many failed attempts\. Try again in 15 minutes/);
