@@ -2,10 +2,12 @@ import type { ClientConfig } from '../clients/schema.ts';
 import { grantableScopes } from '../clients/scopes.ts';
 import type { Client } from '../clients/store.ts';
 import { fromMfaRequirement } from '../platform/fields.ts';
+import { HookFailure } from '../platform/hooks/call.ts';
 import type { Scope } from '../platform/scope.ts';
 import { tenancyOf } from './choose-tenant.ts';
 import { claimsInScope } from './claims.ts';
-import { RULES, decide, type Decision, type Rule } from './decide.ts';
+import { RULES, decide, type Allowed, type Decision, type Rule } from './decide.ts';
+import { afterHook, claimsFromHook } from './hooks.ts';
 import { acrOf, amrOf, type Method } from './levels.ts';
 import type { Objection } from './question.ts';
 import { REASONS } from './reasons.ts';
@@ -15,7 +17,7 @@ export interface Explanation {
   outcome: Decision['outcome'];
   reason: string | null;
   methods: Method[];
-  rules: { rule: Rule; result: 'passed' | 'failed' | 'not_reached'; detail: string }[];
+  rules: { rule: Rule | 'hooks'; result: 'passed' | 'failed' | 'not_reached'; detail: string }[];
   /** Those of the ID token and of userinfo, less the ones that differ from token to token. */
   claims: Record<string, unknown> | null;
 }
@@ -51,13 +53,48 @@ function factsFor(rule: Rule, subject: Subject, config: ClientConfig, requiresVe
   return facts[rule];
 }
 
+/** Puts an allowed sign-in to the operator's hooks. */
+async function withHooks(
+  scope: Scope,
+  allowed: Explanation,
+  decision: Allowed,
+  client: Client,
+  scopes: string[],
+): Promise<Explanation> {
+  const { methods, rules } = allowed;
+  function refused(reason: string, detail: string): Explanation {
+    return {
+      outcome: 'deny',
+      reason,
+      methods,
+      rules: [...rules, { rule: 'hooks', result: 'failed', detail }],
+      claims: null,
+    };
+  }
+  try {
+    const verdict = await afterHook(scope, decision, client, methods);
+    if (verdict.outcome === 'deny') return refused(verdict.reason, `refuseSignIn says: ${verdict.message}`);
+    const added = await claimsFromHook(scope, decision, client, { methods, scope: scopes.join(' ') });
+    const detail = `added claims: ${list(Object.keys(added ?? {}))}`;
+    return {
+      ...allowed,
+      rules: [...rules, { rule: 'hooks', result: 'passed', detail }],
+      claims: { ...allowed.claims, ...added },
+    };
+  } catch (error) {
+    if (error instanceof HookFailure) return refused('hook_failed', error.message);
+    throw error;
+  }
+}
+
 /** Asks the real decision about a sign-in: by default with the password and the account's best factor. */
-export function explain(
-  { settings }: Scope,
+export async function explain(
+  scope: Scope,
   subject: Subject,
   client: Client,
   wish: { tenant?: string; methods?: Method[]; scopes: string[] },
-): Explanation {
+): Promise<Explanation> {
+  const { settings, hooks } = scope;
   const methods: Method[] = wish.methods ?? ['password', ...subject.factors.slice(0, 1)];
   const requireVerifiedEmail = settings.GATEHOUSE_REQUIRE_VERIFIED_EMAIL;
   const applied = new Map<Rule, Objection | undefined>();
@@ -83,10 +120,14 @@ export function explain(
   });
   if (decision.outcome !== 'allow')
     return { outcome: decision.outcome, reason: decision.reason, methods, rules, claims: null };
+  const scopes = grantableScopes(client.config, wish.scopes);
   const claims = {
-    ...claimsInScope(decision.claims, grantableScopes(client.config, wish.scopes)),
+    ...claimsInScope(decision.claims, scopes),
     amr: amrOf(methods),
     acr: acrOf(methods, []),
   };
-  return { outcome: 'allow', reason: null, methods, rules, claims };
+  const allowed: Explanation = { outcome: 'allow', reason: null, methods, rules, claims };
+  return hooks.refuseSignIn || hooks.addClaims
+    ? withHooks(scope, allowed, decision, client, scopes)
+    : allowed;
 }

@@ -33,10 +33,11 @@ export type DenyReason =
   | 'not_a_member'
   | 'tenant_disabled'
   | 'wrong_tenant'
-  | 'missing_role';
+  | 'missing_role'
+  | 'hook_refused';
 
 export type Objection =
-  | { outcome: 'deny'; reason: DenyReason }
+  | { outcome: 'deny'; reason: DenyReason; message?: string }
   | { outcome: 'step'; reason: 'unverified_email' }
   | { outcome: 'step'; reason: 'password_change' }
   | { outcome: 'step'; reason: 'second_factor'; requirement: 'any' | 'strong' }

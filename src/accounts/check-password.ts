@@ -1,5 +1,6 @@
 import { audit } from '../audit/events.ts';
 import type { Scope } from '../platform/scope.ts';
+import { checkWithHook } from './credentials-hook.ts';
 import { normalizeEmail } from './email.ts';
 import { hashPassword, needsRehash, verifyPassword } from './passwords.ts';
 import { findPassword, upgradePasswordHash } from './store.ts';
@@ -39,6 +40,10 @@ export async function checkPassword(scope: Scope, attempt: PasswordAttempt): Pro
   }
 
   if (waitAtStart > 0) return refuse(waitAtStart);
+  if (scope.hooks.checkCredentials && !account?.passwordHash) {
+    const known = await checkWithHook(scope, attempt, account?.id, allowances);
+    if (known) return known;
+  }
   const isRight = await scope.hashing(() => verifyPassword(account?.passwordHash, attempt.password));
   if (!isRight || !account?.passwordHash) return refuse(await chargeFailure(scope, allowances));
 

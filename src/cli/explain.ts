@@ -1,7 +1,13 @@
+import { Console } from 'node:console';
 import type { Command } from 'commander';
+import { fullAuthority } from '../admin/authority.ts';
+import { perform } from '../admin/operation.ts';
 import { OPERATIONS } from '../admin/operations/index.ts';
-import { asAdmin } from './admin.ts';
+import { loadHooks } from '../platform/hooks/load.ts';
+import { parseSettings, readEnvironment } from '../platform/settings.ts';
 import { addVerb, alignColumns, print, type VerbOptions } from './output.ts';
+import { exitDespiteHooks } from './signals.ts';
+import { withStore } from './store.ts';
 
 interface ExplainOptions extends VerbOptions {
   client: string;
@@ -14,9 +20,14 @@ const OUTCOMES = { allow: 'Allowed', step: 'A further step is needed', deny: 'Re
 
 async function explain(email: string, options: ExplainOptions): Promise<void> {
   const { client: client_id, tenant, methods, scope } = options;
-  const answer = await asAdmin(options, ({ call }) =>
-    call(OPERATIONS.explain, { email, client_id, tenant, methods, scope }),
-  );
+  const input = { email, client_id, tenant, methods, scope };
+  const settings = parseSettings(readEnvironment());
+  // What a hook logs must not end up in the JSON.
+  globalThis.console = new Console(process.stderr);
+  const answer = await withStore(options, async (tx) => {
+    const hooks = await loadHooks(settings.GATEHOUSE_HOOKS);
+    return perform({ ...tx, hooks }, fullAuthority(), OPERATIONS.explain, input);
+  }).finally(() => exitDespiteHooks(settings));
   print(options, answer, [
     `${email} at ${client_id}, signed in with ${answer.methods.join(' and ')}:`,
     '',

@@ -5,7 +5,7 @@ import { createLog } from '../platform/log.ts';
 import { canSendMail, mailFolder } from '../platform/mail.ts';
 import type { Scope } from '../platform/scope.ts';
 import { parseSettings, readEnvironment, type Settings } from '../platform/settings.ts';
-import { stopRequested } from './signals.ts';
+import { exitDespiteHooks, stopRequested } from './signals.ts';
 
 function describeMail(settings: Settings): string {
   if (settings.SMTP_URL) return `sent through ${new URL(settings.SMTP_URL).host}`;
@@ -37,9 +37,8 @@ async function banner(scope: Scope): Promise<string> {
   return lines.join('\n');
 }
 
-async function serve(): Promise<void> {
+async function serve(settings: Settings): Promise<void> {
   const stopped = stopRequested();
-  const settings = parseSettings(readEnvironment());
   const log = createLog(settings.GATEHOUSE_LOG_LEVEL);
   // Loaded late, to keep the other commands quick.
   const { runWorker, startWorkers } = await import('../server/workers.ts');
@@ -60,5 +59,11 @@ async function serve(): Promise<void> {
 }
 
 export function addServeCommand(program: Command): void {
-  program.command('serve').description('Migrate the store and serve it.').action(serve);
+  program
+    .command('serve')
+    .description('Migrate the store and serve it.')
+    .action(() => {
+      const settings = parseSettings(readEnvironment());
+      return serve(settings).finally(() => exitDespiteHooks(settings));
+    });
 }

@@ -1,3 +1,5 @@
+import type { Settings } from '../platform/settings.ts';
+
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /**
@@ -15,4 +17,9 @@ export function stopWithLauncher(): void {
   if (!process.channel) return;
   process.once('disconnect', () => process.kill(process.pid, 'SIGTERM'));
   process.channel.unref();
+}
+
+/** For when the work is done: the operator's hooks may hold connections that would keep the process alive. */
+export function exitDespiteHooks({ GATEHOUSE_HOOKS }: Settings): void {
+  if (GATEHOUSE_HOOKS) setTimeout(() => process.stdout.write('', () => process.exit()), 200).unref();
 }

@@ -1,6 +1,7 @@
 import { tenancyOf } from '../access/choose-tenant.ts';
 import type { Claims } from '../access/claims.ts';
 import type { Decision } from '../access/decide.ts';
+import { afterHook } from '../access/hooks.ts';
 import { REASONS } from '../access/reasons.ts';
 import { audit } from '../audit/events.ts';
 import { clientName, type Client } from '../clients/store.ts';
@@ -19,7 +20,7 @@ const START = '/forward-auth/start';
 // Proxies give an answer's headers little room.
 const LONGEST_RETURN_URL = 2000;
 /** Refusals that no other tenant and no further step would mend. */
-const FINAL = ['account_disabled', 'client_disabled'];
+const FINAL = ['account_disabled', 'client_disabled', 'hook_refused'];
 
 /** Printable ASCII as it is; all else, and what would split a list, percent-encoded as UTF-8. */
 function headerText(text = ''): string {
@@ -76,7 +77,8 @@ async function check(ctx: WebContext): Promise<void> {
   const { scope } = ctx.state;
   const query = readQuery(ctx);
   const client = await appOfKind(ctx, query.get('client'), 'proxy');
-  const { grant, decision } = (await review(ctx, client)) ?? {};
+  const { grant, decision: own } = (await review(ctx, client)) ?? {};
+  const decision = grant && own && (await afterHook(scope, own, client, grant.methods, 'proxy_request'));
 
   if (grant && decision?.outcome === 'allow') {
     await touchSession(scope, grant.sessionId);
@@ -95,7 +97,8 @@ async function check(ctx: WebContext): Promise<void> {
     });
     if (FINAL.includes(reason) || (reason === 'missing_role' && tenancyOf(client.config) === 'none')) {
       ctx.status = 403;
-      ctx.body = `Access is refused: ${REASONS[reason]}.\n`;
+      const message = decision.outcome === 'deny' ? decision.message : undefined;
+      ctx.body = `Access is refused: ${message ?? `${REASONS[reason]}.`}\n`;
       return;
     }
   }

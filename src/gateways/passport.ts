@@ -1,4 +1,5 @@
 import { claimsInScope, type Claims } from '../access/claims.ts';
+import { claimsFromHook } from '../access/hooks.ts';
 import { findAccountsById } from '../accounts/store.ts';
 import type { Scope } from '../platform/scope.ts';
 import { bearerToken, refuseToken } from '../platform/web/bearer.ts';
@@ -12,7 +13,11 @@ type Released = Partial<Claims> & Pick<Claims, 'sub'>;
 async function releasedTo(scope: Scope, token: string): Promise<Released | undefined> {
   if (isPersonalToken(token)) return (await reviewPersonalToken(scope, token))?.claims;
   const bearer = await reviewBearer(scope, token);
-  return bearer && claimsInScope(bearer.decision.claims, bearer.scopes);
+  if (!bearer) return undefined;
+  const { decision, client, grant, scopes } = bearer;
+  // `id` and `role` are ours in this answer.
+  const { id, role, ...added } = (await claimsFromHook(scope, decision, client, grant)) ?? {};
+  return { ...added, ...claimsInScope(decision.claims, scopes) };
 }
 
 /** Laravel's ids are numbers, and some clients compare them strictly. */

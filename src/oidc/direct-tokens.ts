@@ -31,6 +31,7 @@ export function directTokens(runEngine: RunEngine): DirectTokens {
     ctx.path = ROUTES.token;
     try {
       const exchange = openJsonExchange(ctx);
+      exchange.isDirectLogin = grantType === 'direct_login';
       await withFormBody(ctx, new URLSearchParams(fields), () => runEngine(exchange));
       await concludeTokenRequest(exchange, grantType);
       return ctx.body as TokenAnswer;

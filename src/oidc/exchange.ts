@@ -30,6 +30,9 @@ export interface Exchange {
   /** What a token request's code or refresh token stands for. It counts only once the engine asks for it. */
   readAhead?: { grant?: Grant; refreshToken?: RefreshToken };
   accessToken?: Promise<AccessToken | undefined>;
+  /** The JSON API's sign-in, which only looks like a refresh. */
+  isDirectLogin?: boolean;
+  addedClaims?: Record<string, unknown>;
   refreshToken?: RefreshToken;
   nextRefreshToken?: string;
   grant?: Grant;

@@ -36,6 +36,19 @@ function compareClientSecret(this: { clientId: string }, sent: string): boolean 
   return readings.some((secret) => acceptsSecret(scope, ownClient(this), secret));
 }
 
+/** The engine lets only the claims that its configuration names into an ID token or userinfo. */
+function passAddedClaims(provider: Provider): void {
+  const { prototype } = provider.Claims as unknown as {
+    prototype: { result: (this: object) => Promise<object> };
+  };
+  const { result } = prototype;
+  prototype.result = function () {
+    const { addedClaims } = currentExchange();
+    const own = result.call(this);
+    return addedClaims ? own.then((claims) => ({ ...addedClaims, ...claims })) : own;
+  };
+}
+
 /** The engine would take any token that we signed for the client as an `id_token_hint`, a logout token too. */
 function refuseOtherHints({ IdToken }: Provider): void {
   const validate = IdToken.validate.bind(IdToken);
@@ -62,6 +75,7 @@ export function applyOverrides(provider: Provider): void {
   Object.assign(internals.OIDCContext.prototype, {
     urlFor: (name: string, options?: object) => internals.urlFor(name, options),
   });
+  passAddedClaims(provider);
   Object.assign(provider.Session, { get: () => sessionView(internals) });
   Object.assign(provider.Client.prototype, { compareClientSecret, includeSid: () => true });
   Object.assign(provider.RefreshToken.prototype, {

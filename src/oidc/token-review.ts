@@ -12,6 +12,7 @@ import { bindingFor, matchesBinding } from '../sessions/binding.ts';
 import { reviewGrant } from '../sessions/grants.ts';
 import { apiClaims } from '../sessions/token-claims.ts';
 import { currentExchange, loadClient, loadGrant, ownClient, type Exchange } from './exchange.ts';
+import { askHooks } from './hooks.ts';
 
 /** Every use of a token asks the one decision again. These are the engine's hooks for that. */
 
@@ -24,13 +25,14 @@ const REFUSALS = {
 type Refused = keyof typeof REFUSALS;
 
 /** Leaves an allowing decision on the exchange, or resolves to the reason against it. */
-async function review(exchange: Exchange, grantId: string): Promise<Refused | undefined> {
+export async function review(exchange: Exchange, grantId: string): Promise<Refused | undefined> {
   const grant = await loadGrant(exchange, grantId);
   const client = grant && (await loadClient(exchange, grant.clientId));
   const decision = client && reviewGrant(exchange.scope, grant, client);
   if (decision?.outcome !== 'allow') return decision?.reason ?? 'revoked';
   exchange.decision = decision;
-  return undefined;
+  const { refuseSignIn, addClaims } = exchange.scope.hooks;
+  return refuseSignIn || addClaims ? askHooks(exchange) : undefined;
 }
 
 export async function findAccount(
@@ -58,12 +60,17 @@ export function extraTokenClaims(
   _ctx: unknown,
   token: AccessToken | ClientCredentials,
 ): Record<string, unknown> {
-  const { scope, grant, decision, ctx } = currentExchange();
+  const { scope, grant, decision, ctx, addedClaims } = currentExchange();
   const { config } = ownClient(token);
   if (token.kind === 'ClientCredentials') return { bound_to: bindingFor(config, scope.origin) };
   if (!grant || !decision) throw new Error('an access token was made without a decision');
   const source = ctx.oidc.entities.AuthorizationCode ?? ctx.oidc.entities.RefreshToken;
-  return { ...apiClaims(config, grant, decision.claims), auth_time: source?.authTime, grant_id: grant.id };
+  return {
+    ...addedClaims,
+    ...apiClaims(config, grant, decision.claims),
+    auth_time: source?.authTime,
+    grant_id: grant.id,
+  };
 }
 
 /** A client may look at its own tokens and, if it has proved itself, at access tokens for its `audience`. */
@@ -83,7 +90,7 @@ export async function mayIntrospect(
   if (!grant || !decision) return false;
   Object.assign(token, {
     sid: grant.sessionId,
-    extra: apiClaims(ownClient(grant).config, grant, decision.claims),
+    extra: { ...exchange.addedClaims, ...apiClaims(ownClient(grant).config, grant, decision.claims) },
   });
   return true;
 }

@@ -2,6 +2,8 @@ import { createCounters, type Counters } from './counters.ts';
 import { readOrCreateSecret } from './data-dir.ts';
 import { Refusal, describeError } from './errors.ts';
 import { createHashing, type Hashing } from './hashing.ts';
+import { loadHooks } from './hooks/load.ts';
+import type { Hooks } from './hooks/types.ts';
 import { openJobs, type Jobs } from './jobs.ts';
 import type { Log } from './log.ts';
 import { createMetrics, type Metrics } from './metrics.ts';
@@ -24,6 +26,8 @@ export interface Platform {
   settings: Settings;
   log: Log;
   metrics: Metrics;
+  /** The operator's. A command has none unless it loads them. */
+  hooks: Hooks;
   db: Database;
   redis: RedisLink | undefined;
   vault: Vault;
@@ -67,6 +71,7 @@ export async function openPlatform(
 
   try {
     const render = createViews(settings.GATEHOUSE_VIEWS_DIR);
+    const hooks = role === 'server' ? await loadHooks(settings.GATEHOUSE_HOOKS) : {};
     const dataDir = settings.GATEHOUSE_DATA_DIR;
     const secret =
       settings.GATEHOUSE_SECRET ?? (await readOrCreateSecret(dataDir, 'secret', !hasEmbeddedStore(dataDir)));
@@ -100,6 +105,7 @@ export async function openPlatform(
         settings,
         log,
         metrics: createMetrics(),
+        hooks,
         db,
         redis,
         vault,

@@ -98,6 +98,8 @@ export const settingsSchema = z.object({
   GATEHOUSE_SECRET: secretSchema.optional(),
   GATEHOUSE_SECRET_PREVIOUS: z.string().optional(),
   GATEHOUSE_VIEWS_DIR: z.string().optional(),
+  GATEHOUSE_HOOKS: z.string().optional(),
+  GATEHOUSE_HOOK_TIMEOUT: durationSchema(1, 20).default(5),
   GATEHOUSE_TRUSTED_PROXIES: proxiesSchema.default([]),
   GATEHOUSE_WORKERS: wholeNumber(1, 64).default(1),
   GATEHOUSE_LOG_LEVEL: z

@@ -1,4 +1,5 @@
 import { decide, type Allowed } from '../access/decide.ts';
+import { afterHook } from '../access/hooks.ts';
 import { levelsIn, strictest, type Method } from '../access/levels.ts';
 import type { DenyReason, Objection, Question, TenantWish } from '../access/question.ts';
 import { loadSubject, type Membership, type Subject } from '../access/subject.ts';
@@ -29,7 +30,7 @@ export type PageStep =
   | { name: 'recovery_codes'; subject: Subject; codes: string[] }
   | { name: 'tenant'; subject: Subject; choices: Membership[] }
   | { name: 'consent'; subject: Subject; client: Client; tenant: Membership | undefined }
-  | { name: 'denied'; subject: Subject; reason: RefusalReason };
+  | { name: 'denied'; subject: Subject; reason: RefusalReason; message?: string };
 
 export interface Done {
   name: 'done';
@@ -42,7 +43,8 @@ export type Step =
   PageStep | Done | { name: 'start_session'; subject: Subject; authentication: Authentication };
 
 function stepFor(objection: Objection, subject: Subject, progress: Progress): PageStep {
-  if (objection.outcome === 'deny') return { name: 'denied', subject, reason: objection.reason };
+  if (objection.outcome === 'deny')
+    return { name: 'denied', subject, reason: objection.reason, message: objection.message };
   if (objection.reason === 'choose_tenant') return { name: 'tenant', subject, choices: objection.choices };
   if (objection.reason === 'unverified_email') return { name: 'mailbox', subject, purpose: 'verify' };
   if (objection.reason === 'password_change') return { name: 'new_password', subject, reason: 'required' };
@@ -102,7 +104,9 @@ async function stepBeforeSession(
     state.pending = undefined;
     return { name: 'password' };
   }
-  const decision = decide({ ...questionFor(scope, subject, authentication.methods), occasion: 'sign_in' });
+  const { methods } = authentication;
+  const own = decide({ ...questionFor(scope, subject, methods), occasion: 'sign_in' });
+  const decision = await afterHook(scope, own, undefined, methods);
   if (decision.outcome === 'allow') return { name: 'start_session', subject, authentication };
   return stepFor(decision, subject, progressOf(state, subject.id));
 }
@@ -149,7 +153,7 @@ async function stepWithSession(scope: Scope, situation: Situation, session: Sess
     tenant: tenantWish(situation, client.id, progress),
     requireMfa: levelsIn(request.acrValues)[0],
   };
-  const decision = decide({
+  const own = decide({
     ...questionFor(
       scope,
       { ...subject, requireMfa: strictest(subject.requireMfa, request.requireMfa ?? 'none') },
@@ -158,6 +162,7 @@ async function stepWithSession(scope: Scope, situation: Situation, session: Sess
     app,
     occasion: request.sensitive && 'sensitive',
   });
+  const decision = await afterHook(scope, own, client, session.methods);
   if (decision.outcome !== 'allow') return stepFor(decision, subject, progress);
   const hasProvedMailbox = session.methods.some((method) => method === 'mailbox' || method === 'email');
   if (request.sensitive === 'factors' && subject.factors.length === 0 && !hasProvedMailbox)

@@ -104,7 +104,7 @@ export const insightOperations = {
         methods: z.array(z.enum(METHODS)),
         rules: z.array(
           z.strictObject({
-            rule: z.enum(RULES),
+            rule: z.enum([...RULES, 'hooks']),
             result: z.enum(['passed', 'failed', 'not_reached']),
             detail: z.string(),
           }),

@@ -1,4 +1,5 @@
 import { decide, type Decision } from '../../access/decide.ts';
+import { afterHook } from '../../access/hooks.ts';
 import { REASONS } from '../../access/reasons.ts';
 import { loadSubject, type Subject } from '../../access/subject.ts';
 import type { Registrant } from '../../accounts/registration.ts';
@@ -109,7 +110,7 @@ async function refuse(
   { ctx, client }: Caller,
   subject: Subject,
   reason: keyof typeof REASONS,
-  advice = '',
+  detail = `Refused: ${REASONS[reason]}.`,
 ): Promise<never> {
   await audit(ctx.state.scope, {
     type: 'signin.refused',
@@ -117,14 +118,15 @@ async function refuse(
     accountId: subject.id,
     clientId: client.id,
   });
-  throw new ApiProblem(403, reason, `Refused: ${REASONS[reason]}.${advice}`);
+  throw new ApiProblem(403, reason, detail);
 }
 
 /** Answers with tokens, with a refusal, or with what is still needed. No session exists before the tokens do. */
 export async function proceed(caller: Caller, tokens: DirectTokens, attempt: Attempt): Promise<void> {
   const { scope } = caller.ctx.state;
   const standing = await standingOf(caller, attempt);
-  const { subject, authentication, decision } = standing;
+  const { subject, authentication } = standing;
+  const decision = await afterHook(scope, standing.decision, caller.client, authentication.methods);
 
   if (decision.outcome === 'allow') {
     if (attempt.isStored) {
@@ -136,7 +138,7 @@ export async function proceed(caller: Caller, tokens: DirectTokens, attempt: Att
     if (!signedIn) throw deadChallenge();
     return answerTokens(caller, await tokens.issue(caller, signedIn.session, decision, attempt.scopes));
   }
-  if (decision.outcome === 'deny') return refuse(caller, subject, decision.reason);
+  if (decision.outcome === 'deny') return refuse(caller, subject, decision.reason, decision.message);
   if (decision.reason === 'password_change')
     return answerChallenge(caller, attempt, { needs: 'new_password' });
   if (decision.reason === 'choose_tenant') {
@@ -152,7 +154,7 @@ export async function proceed(caller: Caller, tokens: DirectTokens, attempt: Att
       caller,
       subject,
       decision.reason,
-      ` Set up an authenticator app at ${scope.realm.issuer}/account/security.`,
+      `Refused: ${REASONS[decision.reason]}. Set up an authenticator app at ${scope.realm.issuer}/account/security.`,
     );
   if (methods[0] === 'email' && !attempt.codeSent) {
     // At the limit the earlier codes still work, so the challenge is of use all the same.

@@ -10,9 +10,13 @@ import {
   type GrantWithCode,
 } from '../../sessions/grants.ts';
 import { currentExchange, ownClient, type Exchange } from '../exchange.ts';
+import { review } from '../token-review.ts';
 
 /** The engine looks and then consumes, so parallel requests would all pass its own check. */
-export async function redeemOnce({ scope }: Exchange, grant: Grant, what: string): Promise<void> {
+export async function redeemOnce(exchange: Exchange, grant: Grant, what: string): Promise<void> {
+  const { scope } = exchange;
+  // The engine asks for claims only afterwards, when a hook's failure would have cost the app its code.
+  if (scope.hooks.addClaims) await review(exchange, grant.id);
   const binding = bindingFor(ownClient(grant).config, scope.origin);
   grant.boundTo = binding ?? null;
   if (await redeemCode(scope, grant.id, binding)) return;

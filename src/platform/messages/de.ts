@@ -120,6 +120,7 @@ export const de: Catalogue = {
   'denied.wrong_tenant': '{app} ist für diese Organisation nicht verfügbar.',
   'denied.missing_role':
     'Ihr Konto hat keine Rolle, die Zugriff auf {app} gewährt. Bitten Sie Ihre Administration um eine solche Rolle.',
+  'denied.hook_refused': 'Ihre Anmeldung wurde abgelehnt. {message}',
   'denied.other_account': '{app} erwartet ein anderes Konto als dieses.',
 
   'gone.title': 'Diese Anmeldeseite ist abgelaufen',
@@ -380,6 +381,8 @@ export const de: Catalogue = {
   'error.nul': 'Die Anfrage enthält ein NUL-Zeichen.',
   'error.not_a_form': 'Die Anfrage muss als application/x-www-form-urlencoded gesendet werden.',
   'error.not_json': 'Die Anfrage ist kein JSON-Objekt mit einfachen Werten.',
+  'error.hook':
+    'Ihre Anmeldung konnte nicht geprüft werden und wurde deshalb nicht zugelassen. Versuchen Sie es gleich noch einmal.',
   'error.unavailable': 'Der Dienst ist vorübergehend nicht verfügbar. Versuchen Sie es gleich noch einmal.',
   'error.fault':
     'Bei uns ist ein Fehler aufgetreten. Versuchen Sie es erneut. Falls der Fehler bestehen bleibt, informieren Sie Ihre Administration.',

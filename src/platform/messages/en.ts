@@ -112,6 +112,7 @@ export const en = {
   'denied.wrong_tenant': '{app} is not available for this organisation.',
   'denied.missing_role':
     'Your account has no role that gives access to {app}. Ask your administrator for one.',
+  'denied.hook_refused': 'Your sign-in was refused. {message}',
   'denied.other_account': '{app} expects another account than this one.',
 
   'gone.title': 'This sign-in page has expired',
@@ -356,6 +357,7 @@ export const en = {
   'error.nul': 'The request holds a NUL character.',
   'error.not_a_form': 'The request must be sent as application/x-www-form-urlencoded.',
   'error.not_json': 'The request is not a JSON object of plain values.',
+  'error.hook': 'Your sign-in could not be checked, so it was not let through. Try again shortly.',
   'error.unavailable': 'The service is unavailable for a moment. Try again shortly.',
   'error.fault':
     'Something went wrong on our side. Try again; if it keeps happening, tell your administrator.',

@@ -116,6 +116,7 @@ export const es: Catalogue = {
   'denied.tenant_disabled': 'Su organización está suspendida. Consulte a su administrador.',
   'denied.wrong_tenant': '{app} no está disponible para esta organización.',
   'denied.missing_role': 'Su cuenta no tiene ningún rol que dé acceso a {app}. Pida uno a su administrador.',
+  'denied.hook_refused': 'Se ha rechazado el inicio de sesión. {message}',
   'denied.other_account': '{app} espera una cuenta distinta de esta.',
 
   'gone.title': 'Esta página de inicio de sesión ha caducado',
@@ -366,6 +367,8 @@ export const es: Catalogue = {
   'error.nul': 'La solicitud contiene un carácter NUL.',
   'error.not_a_form': 'La solicitud debe enviarse como application/x-www-form-urlencoded.',
   'error.not_json': 'La solicitud no es un objeto JSON de valores simples.',
+  'error.hook':
+    'No se ha podido comprobar el inicio de sesión, por lo que no se ha permitido. Habrá que intentarlo de nuevo en un momento.',
   'error.unavailable': 'El servicio no está disponible en este momento. Vuelva a intentarlo en breve.',
   'error.fault':
     'Se ha producido un error por nuestra parte. Vuelva a intentarlo; si persiste, avise a su administrador.',

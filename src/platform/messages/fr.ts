@@ -117,6 +117,7 @@ export const fr: Catalogue = {
   'denied.wrong_tenant': '{app} n’est pas disponible pour cette organisation.',
   'denied.missing_role':
     'Votre compte n’a aucun rôle donnant accès à {app}. Demandez-en un à votre administrateur.',
+  'denied.hook_refused': 'Votre connexion a été refusée. {message}',
   'denied.other_account': '{app} attend un autre compte que celui-ci.',
 
   'gone.title': 'Cette page de connexion a expiré',
@@ -376,6 +377,8 @@ export const fr: Catalogue = {
   'error.nul': 'La requête contient un caractère NUL.',
   'error.not_a_form': 'La requête doit être envoyée au format application/x-www-form-urlencoded.',
   'error.not_json': 'La requête n’est pas un objet JSON de valeurs simples.',
+  'error.hook':
+    'Votre connexion n’a pas pu être vérifiée et n’a donc pas été acceptée. Réessayez dans un instant.',
   'error.unavailable': 'Le service est momentanément indisponible. Réessayez dans un instant.',
   'error.fault':
     'Une erreur s’est produite de notre côté. Réessayez ; si elle persiste, prévenez votre administrateur.',

@@ -106,6 +106,7 @@ export const zh: Catalogue = {
   'denied.tenant_disabled': '您的组织已被暂停。请咨询管理员。',
   'denied.wrong_tenant': '此组织无法使用 {app}。',
   'denied.missing_role': '您的账号没有可访问 {app} 的角色。请向管理员申请。',
+  'denied.hook_refused': '登录被拒绝。{message}',
   'denied.other_account': '{app} 要求使用另一个账号。',
 
   'gone.title': '此登录页面已过期',
@@ -338,6 +339,7 @@ export const zh: Catalogue = {
   'error.nul': '请求中含有 NUL 字符。',
   'error.not_a_form': '请求必须以 application/x-www-form-urlencoded 格式发送。',
   'error.not_json': '请求不是由简单值构成的 JSON 对象。',
+  'error.hook': '无法核验此次登录，因此未予通过。请稍后重试。',
   'error.unavailable': '服务暂时不可用。请稍后重试。',
   'error.fault': '我们这边出现了问题。请重试；如果问题持续出现，请告知管理员。',
   'error.busy': '当前登录人数过多，请几秒后重试。',

@@ -4,7 +4,7 @@ import type { StepHandler, StepNamed } from '../step.ts';
 import { appName } from '../visit.ts';
 
 export const deniedStep: StepHandler<StepNamed<'denied'>> = {
-  async page(visit, { subject, reason }) {
+  async page(visit, { subject, reason, message = '' }) {
     const { ctx, scope, flow, client, session } = visit;
     const progress = progressOf(flow, subject.id);
     if (progress.refusalAudited !== reason) {
@@ -23,7 +23,7 @@ export const deniedStep: StepHandler<StepNamed<'denied'>> = {
       view: 'denied',
       status: 403,
       title: t('denied.title', { app }),
-      text: t(`denied.${reason}`, { app }),
+      text: t(`denied.${reason}`, { app, message }),
     };
   },
   actions: {},

@@ -10,7 +10,7 @@ import { appChoices } from './clients.ts';
 
 type Explanation = z.output<typeof OPERATIONS.explain.output>;
 
-const RULE_NAMES: Record<Rule, string> = {
+const RULE_NAMES: Record<Rule | 'hooks', string> = {
   account_enabled: 'The account is enabled',
   own_factor: 'Its own second factor is passed',
   email_verified: 'Its address is verified',
@@ -19,6 +19,7 @@ const RULE_NAMES: Record<Rule, string> = {
   tenant: 'A tenant fits',
   required_role: 'A required role is held',
   required_factor: 'A required factor is passed',
+  hooks: 'Your hooks let them in',
 };
 
 const VERDICTS = {

@@ -1,0 +1,77 @@
+import { z } from 'zod';
+import { CLAIMS_BY_SCOPE } from '../clients/scopes.ts';
+import type { Client } from '../clients/store.ts';
+import { callHook } from '../platform/hooks/call.ts';
+import type { Access, HookContext, SignIn } from '../platform/hooks/types.ts';
+import type { Scope } from '../platform/scope.ts';
+import { TENANT_CLAIMS } from './claims.ts';
+import type { Allowed, Decision } from './decide.ts';
+import type { Method } from './levels.ts';
+
+/** The operator's say after the decision, which stays pure. A hook can refuse more, and never allow more. */
+
+const LONGEST_MESSAGE = 500;
+const MOST_CLAIM_BYTES = 4096;
+
+/** Kept from hooks even where a token lacks them: their absence means something too. */
+const RESERVED = new Set([
+  ...`iss sub aud exp nbf iat jti azp nonce auth_time acr amr sid at_hash c_hash s_hash sub_jwk events typ
+    scope scp client_id cnf act may_act authorization_details _claim_names _claim_sources
+    active token_type username error phone_number_verified bound_to grant_id personal __proto__`.split(/\s+/),
+  ...TENANT_CLAIMS,
+  ...Object.values(CLAIMS_BY_SCOPE).flat(),
+]);
+
+const messageSchema = z
+  .string('must be a message, or nothing')
+  .trim()
+  .min(1, 'must not be an empty message')
+  .transform((message) => message.slice(0, LONGEST_MESSAGE).toWellFormed());
+
+const claimsSchema = z
+  .record(z.string(), z.unknown(), 'must be an object of claims, or nothing')
+  .transform((claims) => JSON.stringify(claims))
+  .refine(
+    (json) => Buffer.byteLength(json) <= MOST_CLAIM_BYTES,
+    `must be at most ${MOST_CLAIM_BYTES} bytes as JSON`,
+  )
+  .transform((json) => JSON.parse(json) as Record<string, unknown>);
+
+function clientFacts({ id, config }: Client): NonNullable<Access['client']> {
+  return { id, thirdParty: config.third_party };
+}
+
+function personFacts({ claims }: Allowed, methods: Method[]): Omit<Access, keyof HookContext | 'client'> {
+  const { sub: id, email, email_verified: emailVerified, name, tenant, roles, permissions } = claims;
+  return { account: { id, email, emailVerified, name }, tenant, roles, permissions, methods };
+}
+
+/** The decision as it stands once `refuseSignIn` has been asked. */
+export async function afterHook(
+  scope: Scope,
+  decision: Decision,
+  client: Client | undefined,
+  methods: Method[],
+  occasion: SignIn['occasion'] = 'sign_in',
+): Promise<Decision> {
+  if (!scope.hooks.refuseSignIn || decision.outcome !== 'allow') return decision;
+  const question = { ...personFacts(decision, methods), client: client && clientFacts(client), occasion };
+  const message = await callHook(scope, 'refuseSignIn', question, messageSchema);
+  return message === undefined ? decision : { outcome: 'deny', reason: 'hook_refused', message };
+}
+
+/** What `addClaims` adds for this grant, less the names that are not its to set. */
+export async function claimsFromHook(
+  scope: Scope,
+  decision: Allowed,
+  client: Client,
+  grant: { methods: Method[]; scope: string },
+): Promise<Record<string, unknown> | undefined> {
+  if (!scope.hooks.addClaims) return undefined;
+  const scopes = grant.scope.split(' ');
+  const question = { ...personFacts(decision, grant.methods), client: clientFacts(client), scopes };
+  const claims = Object.entries((await callHook(scope, 'addClaims', question, claimsSchema)) ?? {});
+  const ignored = claims.map(([name]) => name).filter((name) => RESERVED.has(name));
+  if (ignored.length > 0) scope.log.warn({ hook: 'addClaims', ignored }, 'a hook may not set these claims');
+  return Object.fromEntries(claims.filter(([name]) => !RESERVED.has(name)));
+}
