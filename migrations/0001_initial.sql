@@ -424,3 +424,35 @@ BEGIN
 END $$;
 CREATE TRIGGER audit_events_append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON audit_events
   FOR EACH STATEMENT EXECUTE FUNCTION refuse_audit_change();
+
+CREATE TABLE webhooks (
+  realm_id integer NOT NULL REFERENCES realms ON DELETE CASCADE,
+  name text NOT NULL,
+  url text NOT NULL,
+  -- Types, families or '*'.
+  events text[] NOT NULL,
+  sealed_secret bytea NOT NULL,
+  PRIMARY KEY (realm_id, name)
+);
+
+-- Events on their way into the queue. No foreign key: removing a webhook must not fail someone's sign-in.
+CREATE TABLE webhook_outbox (
+  id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
+  realm_id integer NOT NULL,
+  webhook text NOT NULL,
+  event jsonb NOT NULL
+);
+
+-- In the event's own transaction, so that it is delivered exactly if it is committed, whoever wrote it.
+CREATE FUNCTION fill_webhook_outbox() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  IF EXISTS (SELECT FROM webhooks) THEN
+    INSERT INTO webhook_outbox (realm_id, webhook, event)
+    SELECT w.realm_id, w.name, to_jsonb(e) - 'realm_id' || jsonb_build_object('id', e.id::text)
+    FROM written e JOIN webhooks w
+      ON w.realm_id = e.realm_id AND w.events && ARRAY['*', e.type, split_part(e.type, '.', 1)];
+  END IF;
+  RETURN NULL;
+END $$;
+CREATE TRIGGER audit_events_webhooks AFTER INSERT ON audit_events REFERENCING NEW TABLE AS written
+  FOR EACH STATEMENT EXECUTE FUNCTION fill_webhook_outbox();

@@ -53,7 +53,9 @@ async function retry(id: string | undefined, options: DeliveryOptions, command: 
 }
 
 export function addDeliveryCommand(program: Command): void {
-  const delivery = program.command('delivery').description('See and retry queued logout notices and mail.');
+  const delivery = program
+    .command('delivery')
+    .description('See and retry queued logout notices, webhook events and mail.');
   addVerb(delivery, 'list', 'List what has not arrived yet, the oldest first.')
     .addOption(limitOption('the most to show').default(DEFAULT_LIMIT))
     .action(list);

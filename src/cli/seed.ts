@@ -6,7 +6,7 @@ import type { Change, PlannedField } from '../seeding/section.ts';
 import { applySeed, draftSeed } from '../seeding/seed.ts';
 import { typedInFolder } from './arguments.ts';
 import { addStoreVerb, print, type VerbOptions } from './output.ts';
-import { secretLines } from './secret-lines.ts';
+import { listSecrets, secretLines } from './secret-lines.ts';
 import { withStore } from './store.ts';
 
 interface SeedOptions extends VerbOptions {
@@ -45,8 +45,7 @@ async function seed(files: string[], options: SeedOptions): Promise<void> {
     applySeed(scope, draft, { dryRun, prune, beforeStep: stopIfInterrupted }),
   );
 
-  const generated = Object.entries(secrets).map(([id, secret]) => ({ client_id: id, secret }));
-  print(options, { dry_run: dryRun, plan, secrets: generated }, [
+  print(options, { dry_run: dryRun, plan, secrets: listSecrets(secrets) }, [
     ...plan.flatMap(({ action, kind, id, fields }) => [
       `${SIGNS[action]} ${kind} ${id}`,
       ...fields.map((field) => fieldLine(field, action)),
@@ -62,7 +61,7 @@ export function addSeedCommand(program: Command): void {
     .argument('<file...>', 'YAML, JSON, or a .js or .ts script')
     .option('--dry-run', 'print the plan and change nothing')
     .option('--check', 'a dry run that exits with 1 if the store differs from the files')
-    .option('--prune', 'remove the roles, tenants and clients that a seed made and these files do not name')
+    .option('--prune', 'remove what a seed made, except accounts, and these files do not name')
     .action((files: string[], options: SeedOptions) =>
       seed(files, options).catch((error: unknown) => {
         if (options.json && error instanceof SeedRefusal) print(options, { mistakes: error.mistakes }, []);

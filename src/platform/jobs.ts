@@ -8,6 +8,7 @@ import type { Database } from './postgres/database.ts';
 const QUEUES = {
   // 110 tries, at most a quarter of an hour apart, cover a little over a day.
   logout: { retryLimit: 110, retryDelayMax: 15 * MINUTE },
+  webhook: { retryLimit: 110, retryDelayMax: 15 * MINUTE },
   mail: { retryLimit: 70, retryDelayMax: MINUTE },
   reset: { retryLimit: 10, retryDelayMax: MINUTE },
 };

@@ -27,7 +27,7 @@ export function createMetrics(): Metrics {
     }),
     deliveries: new Counter({
       name: 'gatehouse_delivery_attempts_total',
-      help: 'Attempts to deliver logout notices and mail.',
+      help: 'Attempts to deliver logout notices, webhook events and mail.',
       labelNames: ['queue', 'outcome'],
       registers,
     }),

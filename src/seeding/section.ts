@@ -6,7 +6,7 @@ import type { Settings } from '../platform/settings.ts';
 import type { Locate, Mistake, Path } from './mistakes.ts';
 import { isMapping, valueAt } from './source.ts';
 
-export type Kind = 'realm' | 'role' | 'tenant' | 'client' | 'account';
+export type Kind = 'realm' | 'webhook' | 'role' | 'tenant' | 'client' | 'account';
 
 export interface Entry<Input> {
   value: Input;
@@ -31,8 +31,11 @@ export interface Change {
   fields: PlannedField[];
 }
 
-/** By client id. */
+/** By client id, or by `WEBHOOK_SECRET_KEY` and a webhook's name. */
 export type GeneratedSecrets = Record<string, string>;
+
+/** No client id has a space. */
+export const WEBHOOK_SECRET_KEY = 'webhook ';
 
 export interface Step extends Change {
   apply: (tx: Scope, secrets: GeneratedSecrets) => Promise<void>;

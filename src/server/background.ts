@@ -2,6 +2,7 @@ import { sweepInvitations } from '../access/invitations.ts';
 import { answerResetRequest, sweepResetLinks, type ResetJob } from '../accounts/reset-links.ts';
 import { audit } from '../audit/events.ts';
 import { sweepAudit } from '../audit/retention.ts';
+import { deliverWebhook, queueWebhookEvents, type WebhookJob } from '../audit/webhook-delivery.ts';
 import { sweepAddressCodes } from '../factors/address-codes.ts';
 import { sweepEmailCodes } from '../factors/email-codes.ts';
 import { sweepTrustedBrowsers } from '../factors/trusted-browsers.ts';
@@ -22,6 +23,7 @@ import { deliverLogoutNotice, type LogoutNotice } from '../sessions/logout-notic
 import { sweepPersonalTokens } from '../sessions/personal-tokens.ts';
 import { sweepSpentIds } from '../sessions/spent-ids.ts';
 
+const OUTBOX_MS = 500;
 const EXPIRY_MS = 2000;
 const SWEEP_MS = 60_000;
 const KEYS_MS = 10 * 60_000;
@@ -81,6 +83,14 @@ export function startBackground(system: Scope): () => Promise<void> {
       deliver: async (job) => answerResetRequest(await scopeOf(job), job.data),
       abandoned,
     }),
+    startWorker<WebhookJob>(system, 'webhook', {
+      deliver: async (job) => deliverWebhook(await scopeOf(job), job.data),
+      // A dead webhook would otherwise be told of its own failures for ever.
+      abandoned: async (job, cause) => {
+        if (job.data.event.type !== 'delivery.abandoned') await abandoned(job, cause);
+      },
+    }),
+    repeat(system.log, 'queueing webhook events', OUTBOX_MS, () => queueWebhookEvents(system)),
     repeat(system.log, 'ending expired sessions', EXPIRY_MS, inEachRealm(expireSessions)),
     repeat(system.log, 'key rotation', KEYS_MS, inEachRealm(maintainKeys)),
     repeat(system.log, 'the sweep', SWEEP_MS, () => sweepOnce(system)),

@@ -24,7 +24,7 @@ async function queueMetrics(db: Database): Promise<string> {
   const registry = new Registry();
   const gauge = new Gauge({
     name: 'gatehouse_deliveries',
-    help: 'Logout notices and mail that have not arrived.',
+    help: 'Logout notices, webhook events and mail that have not arrived.',
     labelNames: ['queue', 'state'],
     registers: [registry],
   });

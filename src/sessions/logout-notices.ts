@@ -2,12 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { findClient, listClients } from '../clients/store.ts';
 import { signToken } from '../keys/sign.ts';
 import { MINUTE, epochSeconds } from '../platform/duration.ts';
-import { describeError } from '../platform/errors.ts';
 import type { JobData } from '../platform/jobs.ts';
+import { post } from '../platform/post.ts';
 import type { Scope } from '../platform/scope.ts';
 import type { Session } from './store.ts';
 
-const TIMEOUT_MS = 10_000;
 const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout';
 
 /** Its destination is the client's id. The token is signed at each try, so the queue holds none. */
@@ -35,7 +34,7 @@ export async function queueLogoutNotices(scope: Scope, sessions: Session[]): Pro
   await scope.jobs.enqueue<LogoutNotice>(scope.db, 'logout', notices);
 }
 
-/** OIDC Back-Channel Logout 1.0, section 2.5. The URI is the operator's own, so it may be a private address. */
+/** OIDC Back-Channel Logout 1.0, section 2.5. */
 export async function deliverLogoutNotice(scope: Scope, notice: LogoutNotice): Promise<void> {
   // Read now, so that correcting a wrong URI also mends the notices that are waiting.
   const config = (await findClient(scope, notice.destination))?.config;
@@ -49,15 +48,7 @@ export async function deliverLogoutNotice(scope: Scope, notice: LogoutNotice): P
     exp: epochSeconds() + 2 * MINUTE,
     events: { [LOGOUT_EVENT]: {} },
   });
-  const response = await fetch(config.backchannel_logout_uri, {
-    method: 'POST',
-    headers: { 'content-type': 'application/x-www-form-urlencoded' },
-    body: `logout_token=${token}`,
-    redirect: 'manual',
-    signal: AbortSignal.timeout(TIMEOUT_MS),
-  }).catch((cause: Error) => {
-    throw new Error(`no answer: ${describeError(cause.cause ?? cause)}`, { cause });
+  await post(config.backchannel_logout_uri, `logout_token=${token}`, {
+    'content-type': 'application/x-www-form-urlencoded',
   });
-  await response.body?.cancel();
-  if (!response.ok) throw new Error(`the app answered ${response.status}`);
 }

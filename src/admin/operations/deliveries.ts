@@ -23,7 +23,7 @@ export const deliveryOperations = {
   listDeliveries: operation({
     method: 'GET',
     path: '/deliveries',
-    summary: 'List the logout notices and mail that have not arrived, oldest first.',
+    summary: 'List the logout notices, webhook events and mail that have not arrived, oldest first.',
     level: 'super',
     input: searchSchema,
     output: pageSchema(deliveryShape),

@@ -26,7 +26,7 @@ export const deliveriesPage: ConsolePage = {
     });
     return {
       title: 'Deliveries',
-      intro: 'Logout notices and mail that have not arrived, oldest first.',
+      intro: 'Logout notices, webhook events and mail that have not arrived, oldest first.',
       panels: [{ search: 'Search by destination or state', table }],
     };
   },
