@@ -40,11 +40,12 @@ export async function checkPassword(scope: Scope, attempt: PasswordAttempt): Pro
   }
 
   if (waitAtStart > 0) return refuse(waitAtStart);
+  const isRight = await scope.hashing(() => verifyPassword(account?.passwordHash, attempt.password));
+  // After the hash: a wrong guess that a busy node turned away there would go uncounted.
   if (scope.hooks.checkCredentials && !account?.passwordHash) {
     const known = await checkWithHook(scope, attempt, account?.id, allowances);
     if (known) return known;
   }
-  const isRight = await scope.hashing(() => verifyPassword(account?.passwordHash, attempt.password));
   if (!isRight || !account?.passwordHash) return refuse(await chargeFailure(scope, allowances));
 
   // Guesses sent all at once pass the first look together; those that finish beyond the limit must learn nothing.

@@ -13,7 +13,8 @@ import { basicCredentials } from './lenient-requests.ts';
  * about a person's good token is answered here, exactly as the engine would. Anything else, and every refusal, is its.
  */
 
-function isPlain({ req, querystring }: WebContext): boolean {
+function isPlain({ req, querystring, state }: WebContext): boolean {
+  if (state.scope.hooks.addClaims) return false;
   return req.headers.origin === undefined && req.headers.dpop === undefined && !querystring;
 }
 
