@@ -4,7 +4,7 @@ import { requireClient } from '../clients/store.ts';
 import { Refusal } from '../platform/errors.ts';
 import { isUuid } from '../platform/fields.ts';
 import { describeDevice } from '../sessions/device.ts';
-import { endSessions } from '../sessions/end.ts';
+import { endSessions, revokeAllSessions } from '../sessions/end.ts';
 import { listSessions } from '../sessions/store.ts';
 import { DEFAULT_LIMIT, limitOption, upTo } from './arguments.ts';
 import { addVerb, counted, print, table, type VerbOptions } from './output.ts';
@@ -13,6 +13,7 @@ import { withStore } from './store.ts';
 interface SessionOptions extends VerbOptions {
   account?: string;
   client?: string;
+  all?: boolean;
   limit: number;
 }
 
@@ -62,19 +63,20 @@ async function list(options: SessionOptions): Promise<void> {
 }
 
 async function revoke(id: string | undefined, options: SessionOptions, command: Command): Promise<void> {
-  const { account } = options;
-  if ((id === undefined) === (account === undefined))
-    command.error('error: give either a session id or --account EMAIL');
-  const ended = await withStore(options, async (scope) => {
-    if (account !== undefined)
-      return endSessions(scope, { accountId: (await requireAccount(scope, account)).id }, 'revoked');
-    const sessions = id && isUuid(id) ? await endSessions(scope, { sessionId: id }, 'revoked') : [];
-    if (sessions.length === 0) throw new Refusal(`There is no session "${id}". See: gatehouse session list`);
-    return sessions;
+  const { account, all } = options;
+  if ([id, account, all].filter((given) => given !== undefined).length !== 1)
+    command.error('error: give one of a session id, --account EMAIL and --all');
+  const revoked = await withStore(options, async (scope) => {
+    if (all) return revokeAllSessions(scope);
+    if (account !== undefined) {
+      const accountId = (await requireAccount(scope, account)).id;
+      return (await endSessions(scope, { accountId }, 'revoked')).map((session) => session.id);
+    }
+    const [session] = id && isUuid(id) ? await endSessions(scope, { sessionId: id }, 'revoked') : [];
+    if (!session) throw new Refusal(`There is no session "${id}". See: gatehouse session list`);
+    return [session.id];
   });
-  print(options, { revoked: ended.map((session) => session.id) }, [
-    `Ended ${counted(ended.length, 'session')}.`,
-  ]);
+  print(options, { revoked }, [`Ended ${counted(revoked.length, 'session')}.`]);
 }
 
 export function addSessionCommand(program: Command): void {
@@ -86,5 +88,6 @@ export function addSessionCommand(program: Command): void {
     .action(list);
   addVerb(session, 'revoke [id]', 'End a session: revoke its tokens and tell its apps.')
     .option('--account <email>', 'end every session of this account')
+    .option('--all', 'end every session in the realm')
     .action(revoke);
 }

@@ -47,6 +47,11 @@ export function isPublicClient(config: ClientConfig): boolean {
   return ['spa', 'native', 'device'].includes(config.kind);
 }
 
+/** Any app on a device can listen on loopback or claim a custom scheme (RFC 8252, section 8.6). */
+export function canBePosedAs(config: ClientConfig): boolean {
+  return config.kind === 'native' && config.redirect_uris.some((uri) => !/^https:/i.test(uri));
+}
+
 export function usesSecret(config: ClientConfig): boolean {
   return speaksOAuth(config) && !isPublicClient(config) && !config.jwks && !config.jwks_uri;
 }

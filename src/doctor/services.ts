@@ -1,7 +1,7 @@
 import { isLoopbackHost } from '../platform/addresses.ts';
 import { describeError } from '../platform/errors.ts';
 import { createLog } from '../platform/log.ts';
-import { canSendMail, smtpTransport } from '../platform/mail.ts';
+import { canSendMail, mayTravelPlain, smtpTransport } from '../platform/mail.ts';
 import { sql } from '../platform/postgres/database.ts';
 import { parseRedisUrl } from '../platform/redis-url.ts';
 import { connectRedis } from '../platform/redis.ts';
@@ -134,14 +134,13 @@ export async function checkSmtp(settings: Settings): Promise<Finding[]> {
         : failure('Nobody can receive a code, a reset link or an invitation.', 'Set SMTP_URL.'),
     ];
   }
-  const { protocol, host, hostname, searchParams } = new URL(url);
+  const { host } = new URL(url);
   const refusal = await (await smtpTransport(url)).verify().then(() => undefined, describeError);
-  const mayBePlain = protocol === 'smtp:' && !searchParams.has('requireTLS') && !isLoopbackHost(hostname);
   return unless(
     [
       refusal !== undefined &&
         failure(`${host} takes no mail: ${refusal}`, "Check SMTP_URL's host, port and password."),
-      mayBePlain &&
+      mayTravelPlain(url) &&
         warning('Codes could be sent without TLS.', 'Use smtps://, or add ?requireTLS=true to SMTP_URL.'),
       !from &&
         warning('The sender is no-reply@ the issuer, which may count as spam.', 'Set GATEHOUSE_MAIL_FROM.'),

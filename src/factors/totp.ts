@@ -35,12 +35,17 @@ export function totpUri(secret: string, issuer: string, email: string): string {
   return generateURI({ secret, issuer: issuer.replaceAll(':', ' '), label: email });
 }
 
-/** The time step that the code belongs to, if that is this one or its neighbour. */
-export async function matchTotp(secret: string, typed: string): Promise<number | undefined> {
+/** The time step that the code belongs to, if that is this one or, with drift, its neighbour. */
+export async function matchTotp(
+  { settings }: Scope,
+  secret: string,
+  typed: string,
+): Promise<number | undefined> {
   const token = normalizeCode(typed);
   if (!/^\d{6}$/.test(token)) return undefined;
   const guardrails = createGuardrails({ MIN_SECRET_BYTES: FEWEST_BYTES });
-  const result = await verify({ secret, token, epochTolerance: STEP_SECONDS, guardrails });
+  const epochTolerance = settings.GATEHOUSE_TOTP_DRIFT ? STEP_SECONDS : 0;
+  const result = await verify({ secret, token, epochTolerance, guardrails });
   return result.valid && 'timeStep' in result ? result.timeStep : undefined;
 }
 
@@ -55,12 +60,14 @@ export function enrolTotp(scope: Scope, accountId: string, secret: string, usedS
 }
 
 /** RFC 6238, section 5.2: a step is accepted once, and no earlier one after it. */
-export async function spendTotp({ db, vault }: Scope, accountId: string, typed: string): Promise<boolean> {
+export async function spendTotp(scope: Scope, accountId: string, typed: string): Promise<boolean> {
+  const { db, vault } = scope;
   const own = sql`account_id = ${accountId} AND kind = 'totp'`;
   const factor = await db.first<{ sealedSecret: Buffer }>(
     sql`SELECT sealed_secret FROM factors WHERE ${own}`,
   );
-  const step = factor && (await matchTotp(vault.open(`totp ${accountId}`, factor.sealedSecret), typed));
+  const step =
+    factor && (await matchTotp(scope, vault.open(`totp ${accountId}`, factor.sealedSecret), typed));
   if (step === undefined) return false;
   return (
     (await db.first(

@@ -42,7 +42,8 @@ export function startWorker<Data extends JobData>(
         isLast ? 'delivery abandoned' : 'delivery failed and will be tried again',
       );
       metrics.deliveries.inc({ queue, outcome: isLast ? 'abandoned' : 'failed' });
-      await jobs.boss.fail(queue, job.id, { reason });
+      // Given the job and not its id, pg-boss spares a later try that another node has taken over.
+      await jobs.boss.fail(queue, job, { reason });
       if (isLast) await handler.abandoned(job, reason);
       return;
     }

@@ -29,6 +29,13 @@ export function canSendMail(settings: Settings): boolean {
   return settings.SMTP_URL !== undefined || isLoopbackHost(new URL(settings.GATEHOUSE_ISSUER).hostname);
 }
 
+/** Whether mail could cross a network without TLS. */
+export function mayTravelPlain(smtpUrl: string): boolean {
+  const { protocol, hostname, searchParams } = new URL(smtpUrl);
+  const insists = ['true', '1'].includes(searchParams.get('requireTLS') ?? '');
+  return protocol === 'smtp:' && !insists && !isLoopbackHost(hostname);
+}
+
 export async function queueMail(scope: Scope, mail: Mail, usefulSeconds: number): Promise<void> {
   await scope.jobs.enqueue<MailJob>(scope.db, 'mail', [
     {

@@ -44,6 +44,9 @@ async function createClient(target: RedisTarget): Promise<RedisClient> {
           name: target.name,
           sentinelRetryStrategy: retry,
           enableTLSForSentinelMode: target.tls,
+          // The connections to the Sentinels inherit neither of these.
+          sentinelTLS: options.tls,
+          sentinelCommandTimeout: COMMAND_TIMEOUT_MS,
         }
       : target.nodes[0];
   return new Redis({ ...options, ...place, db: target.db, enableOfflineQueue: false, retryStrategy: retry });

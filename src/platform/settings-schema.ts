@@ -109,6 +109,7 @@ export const settingsSchema = z.object({
 
   GATEHOUSE_REQUIRE_PKCE: flagSchema.default(false),
   GATEHOUSE_REQUIRE_VERIFIED_EMAIL: flagSchema.default(true),
+  GATEHOUSE_TOTP_DRIFT: flagSchema.default(true),
   GATEHOUSE_SINGLE_SESSION: flagSchema.default(false),
   GATEHOUSE_PASSWORD_MIN_LENGTH: wholeNumber(8, 128).default(12),
   GATEHOUSE_PASSWORD_QUEUE: wholeNumber(0, 10_000).default(64),

@@ -40,7 +40,7 @@ export const totpPage: PortalPage = {
       const { t, subject } = visitor;
       const secret = carried(visitor, 'totp').open(form);
       if (!secret) return { text: t('common.out_of_date') };
-      const step = await matchTotp(secret, form.text('code'));
+      const step = await matchTotp(visitor.scope, secret, form.text('code'));
       if (!step) return { field: 'code', text: t('code.totp.wrong') };
       return (
         (await enrol(visitor, 'totp', (tx) => enrolTotp(tx, subject.id, secret, step))) ?? {

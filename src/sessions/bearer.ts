@@ -1,5 +1,6 @@
 import type { Allowed } from '../access/decide.ts';
 import { audit } from '../audit/events.ts';
+import { speaksOAuth } from '../clients/rules.ts';
 import { findClient, type Client } from '../clients/store.ts';
 import { epochSeconds } from '../platform/duration.ts';
 import type { Scope } from '../platform/scope.ts';
@@ -24,7 +25,7 @@ export async function judgeBearer(
   const grant = token?.grant;
   const client =
     grant && !token.keyThumbprint && (await findClient(scope, grant.clientId, grant.clientRevision));
-  if (!client) return undefined;
+  if (!client || !speaksOAuth(client.config)) return undefined;
   const decision = reviewGrant(scope, grant, client);
   if (decision.outcome !== 'allow') return { grant, refusal: decision.reason };
   if (!matchesBinding(grant.boundTo, scope.origin)) return { grant, refusal: 'bound_elsewhere' };

@@ -3,7 +3,7 @@ import { forgetBrowsers } from '../factors/trusted-browsers.ts';
 import { deleteBatch, sql, sqlIf, type Database, type Sql } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
 import { queueLogoutNotices } from './logout-notices.ts';
-import { SESSION_COLUMNS, type Session } from './store.ts';
+import { SESSION_COLUMNS, pageSessions, type Session } from './store.ts';
 
 const EXPIRY_BATCH = 100;
 
@@ -70,6 +70,19 @@ export function endSessions(scope: Scope, which: WhichSessions, reason: EndReaso
     await queueLogoutNotices(tx, sessions);
     return sessions;
   });
+}
+
+/** Ends the realm's sessions one by one, so that no sign-in waits on the whole. Resolves to their ids. */
+export async function revokeAllSessions(scope: Scope): Promise<string[]> {
+  const ended: string[] = [];
+  for (let after: string | undefined; ;) {
+    const page = await pageSessions(scope, { after }, EXPIRY_BATCH);
+    if (page.length === 0) return ended;
+    for (const { id } of page) {
+      if ((await endSessions(scope, { sessionId: id }, 'revoked')).length > 0) ended.push(id);
+      after = id;
+    }
+  }
 }
 
 /** True when more may be overdue. */

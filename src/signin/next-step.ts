@@ -5,6 +5,7 @@ import type { DenyReason, Objection, Question, TenantWish } from '../access/ques
 import { loadSubject, type Membership, type Subject } from '../access/subject.ts';
 import { findResetLink } from '../accounts/reset-links.ts';
 import { hasConsented } from '../clients/consents.ts';
+import { canBePosedAs } from '../clients/rules.ts';
 import type { Client } from '../clients/store.ts';
 import type { FactorKind } from '../factors/store.ts';
 import type { Scope } from '../platform/scope.ts';
@@ -86,7 +87,7 @@ async function needsConsent(
   progress: Progress,
 ): Promise<boolean> {
   if (!client.config.third_party || progress.consented) return false;
-  if (request.prompts?.includes('consent')) return true;
+  if (request.prompts?.includes('consent') || canBePosedAs(client.config)) return true;
   return !(await hasConsented(scope, progress.accountId, client.id, request.scopes ?? []));
 }
 

@@ -118,7 +118,7 @@ test('delivery retry makes a failed or abandoned notice due now', async () => {
 });
 
 test.each([
-  ['session revoke', 'give either a session id or --account EMAIL'],
+  ['session revoke', 'give one of a session id, --account EMAIL and --all'],
   ['delivery retry', 'give either a delivery id or --all'],
   ['client rotate-secret blog --overlap soon', 'It must be a duration from 0s to 90d'],
   ['audit list --since 2026-02-30', 'It must be an age such as 24h'],

@@ -1,4 +1,5 @@
 import { afterAll, expect, test } from 'vitest';
+import { createBatcher } from '../../src/platform/postgres/batches.ts';
 import { batchable, sql } from '../../src/platform/postgres/database.ts';
 import { newStore, openStore } from '../support/store.js';
 
@@ -54,4 +55,16 @@ test('inside a transaction, the statement is undone with it', async () => {
     db.transaction(async (tx) => Promise.reject(new Error(`took ${(await tx.batched(TAKE, { id: 7 })).n}`))),
   ).rejects.toThrow('took 0');
   expect(await db.batched(TAKE, { id: 7 })).toBeDefined();
+});
+
+test('a batch whose answer is lost is not written a second time', async () => {
+  await db.query(sql`CREATE TABLE notes (id int)`);
+  const NOTE = batchable(sql`id int`, (item) => sql`INSERT INTO notes SELECT id FROM ${item}`);
+  const batched = createBatcher(async (text, values) => {
+    await db.connection.query(text, values);
+    throw new Error('bad record mac');
+  });
+  const outcomes = await Promise.allSettled([1, 2].map((id) => batched(NOTE, { id })));
+  expect(outcomes.map(({ status }) => status)).toEqual(['rejected', 'rejected']);
+  expect(await db.query(sql`SELECT id FROM notes ORDER BY id`)).toEqual([{ id: 1 }, { id: 2 }]);
 });

@@ -84,6 +84,18 @@ test('a change to a client that is in memory counts from the very next request',
   }
 });
 
+test('a client that no longer speaks OAuth loses its tokens at the shortcuts too', async () => {
+  const app = await App.register(server, 'converted', { audience });
+  const { access_token } = await app.signIn(account);
+  await server.seed({
+    clients: [{ client_id: 'converted', kind: 'proxy', origins: ['https://converted.example.com'] }],
+  });
+  expect([(await app.userinfo(access_token)).status, await api.introspect(access_token)]).toEqual([
+    401,
+    { active: false },
+  ]);
+});
+
 test('no token is handed out whose write has failed', async () => {
   const { refresh_token } = await stranger.signIn(account);
   await server.sql('ALTER TABLE access_tokens ADD CONSTRAINT shut CHECK (false) NOT VALID');

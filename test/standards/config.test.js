@@ -62,7 +62,7 @@ describe('oidcc-discovery-endpoint-verification', () => {
     expect(new Set(keys.map(({ kid }) => kid)).size).toBe(keys.length);
     expect(new Set(keys.map(({ alg }) => alg))).toEqual(new Set(['RS256', 'ES256']));
     for (const { kid, alg, use, ...key } of keys) {
-      expect([typeof kid, use]).toEqual(['string', 'sig']);
+      expect([typeof kid, use, key.kty]).toEqual(['string', 'sig', alg === 'RS256' ? 'RSA' : 'EC']);
       expect(key).toEqual(createPublicKey({ key, format: 'jwk' }).export({ format: 'jwk' }));
     }
   });

@@ -87,7 +87,7 @@ async function accept(ctx: WebContext, token: string, form: Form): Promise<void>
   const problem = await newPasswordProblem(ctx, form, email);
   if (problem) return show(ctx, token, { problem, form });
   const secret = carriedSecret(scope, token, form);
-  const step = secret && (await matchTotp(secret, form.text('code')));
+  const step = secret && (await matchTotp(scope, secret, form.text('code')));
   if (!secret || !step)
     return show(ctx, token, { problem: { field: 'code', text: t('code.totp.wrong') }, form });
 

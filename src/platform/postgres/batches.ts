@@ -1,4 +1,4 @@
-import { isOutage } from './failures.ts';
+import { isRefusedStatement } from './failures.ts';
 import { sql, type Sql } from './sql.ts';
 
 /*
@@ -64,8 +64,8 @@ export async function runAlone<Item extends object, Row>(
 
 interface Caller {
   item: object;
-  resolve(row: unknown): void;
-  reject(error: unknown): void;
+  resolve: (row: unknown) => void;
+  reject: (error: unknown) => void;
 }
 
 async function runTogether(
@@ -85,10 +85,10 @@ async function runTogether(
       !rows[n] && mayHaveSkipped ? void byItself(caller) : caller.resolve(rows[n]),
     );
   } catch (error) {
-    // One item that PostgreSQL refuses must not fail the others. After an outage, nobody knows what was written.
+    // One item that PostgreSQL refuses must not fail the others. After any other failure, nobody knows what was written.
     for (const caller of callers) {
-      if (isOutage(error)) caller.reject(error);
-      else void byItself(caller);
+      if (isRefusedStatement(error)) void byItself(caller);
+      else caller.reject(error);
     }
   }
 }

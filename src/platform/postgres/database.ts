@@ -124,7 +124,9 @@ export function databaseOn(pool: pg.Pool, prepares = false): Database {
       try {
         await client.query('BEGIN');
         const result = await work(tx);
-        await client.query('COMMIT');
+        // After a failed statement, COMMIT rolls back and reports no error.
+        if ((await client.query('COMMIT')).command !== 'COMMIT')
+          throw new Error('the transaction was rolled back, since one of its statements had failed');
         for (const action of actions) action();
         return result;
       } catch (error) {

@@ -19,7 +19,7 @@ export const enrolStep: StepHandler<StepNamed<'enrol'>> = {
     async 'enrol-totp'(visit, { subject }, form) {
       const progress = progressOf(visit.flow, subject.id);
       const secret = progress.totpSecret;
-      const step = secret && (await matchTotp(secret, form.text('code')));
+      const step = secret && (await matchTotp(visit.scope, secret, form.text('code')));
       if (!secret || !step) return { field: 'code', text: visit.ctx.state.t('code.totp.wrong') };
 
       // Another browser may have enrolled first; its factor then has to be passed.
