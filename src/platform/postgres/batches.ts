@@ -117,6 +117,6 @@ export function createBatcher(
         lines.set(statement, (line = []));
         setImmediate(serve, statement as Batchable<object, unknown>, line);
       }
-      line.push({ item, resolve, reject });
+      line.push({ item, resolve: resolve as Caller['resolve'], reject });
     });
 }
