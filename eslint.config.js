@@ -15,6 +15,7 @@ const LAYERS = [
   'signin',
   'seeding',
   'importing',
+  'upstreams',
   'sessions',
   'access',
   'factors',

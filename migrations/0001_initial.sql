@@ -44,7 +44,7 @@ CREATE TABLE counters (
 );
 
 -- Who made a row or switched it off. A seed undoes only its own work unless its file says more.
-CREATE DOMAIN author AS text CHECK (VALUE IN ('seed', 'operator', 'person'));
+CREATE DOMAIN author AS text CHECK (VALUE IN ('seed', 'operator', 'person', 'upstream'));
 CREATE DOMAIN mfa_requirement AS text CHECK (VALUE IN ('none', 'any', 'strong'));
 
 CREATE TABLE accounts (
@@ -167,6 +167,33 @@ CREATE TABLE consents (
   PRIMARY KEY (account_id, client_id),
   FOREIGN KEY (realm_id, account_id) REFERENCES accounts (realm_id, id) ON DELETE CASCADE,
   FOREIGN KEY (realm_id, client_id) REFERENCES clients ON DELETE CASCADE
+);
+
+CREATE TABLE upstreams (
+  realm_id integer NOT NULL REFERENCES realms ON DELETE CASCADE,
+  id text NOT NULL,
+  config json NOT NULL,
+  sealed_secret bytea,
+  is_active boolean NOT NULL,
+  created_by author NOT NULL,
+  PRIMARY KEY (realm_id, id)
+);
+
+CREATE TABLE identities (
+  realm_id integer NOT NULL,
+  upstream_id text NOT NULL,
+  -- The issuer, entity or directory that gave out the subject. The upstream may point elsewhere by now.
+  source text NOT NULL,
+  subject text NOT NULL,
+  account_id uuid NOT NULL,
+  -- As of the last sign-in. The address is only shown; the groups are those that give something.
+  email text,
+  groups text[] NOT NULL,
+  last_used_at timestamptz NOT NULL DEFAULT now(),
+  PRIMARY KEY (realm_id, upstream_id, source, subject),
+  UNIQUE (account_id, upstream_id),
+  FOREIGN KEY (realm_id, upstream_id) REFERENCES upstreams ON DELETE CASCADE,
+  FOREIGN KEY (realm_id, account_id) REFERENCES accounts (realm_id, id) ON DELETE CASCADE
 );
 
 CREATE TABLE factors (

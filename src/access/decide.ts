@@ -48,7 +48,9 @@ function checkAccount(question: Question, check: Check): Objection | undefined {
   const { subject, requireVerifiedEmail, occasion } = question;
   // Apps trust the address that we send, and would hand over whichever account has it.
   const isUnverified = requireVerifiedEmail && !subject.emailVerified;
-  const mustChange = occasion === 'sign_in' && subject.mustChangePassword;
+  // It must not hand a first password to someone whom only an upstream lets in.
+  const hasOneToChange = subject.hasPassword || !question.methods.includes('upstream');
+  const mustChange = occasion === 'sign_in' && subject.mustChangePassword && hasOneToChange;
   return (
     check('account_enabled', subject.disabledBy ? deny('account_disabled') : undefined) ??
     check('own_factor', checkOwnFactor(question)) ??

@@ -11,6 +11,7 @@ export const METHODS = [
   'passkey',
   'trusted_browser',
   'mailbox',
+  'upstream',
 ] as const;
 
 const LEVELS: readonly MfaRequirement[] = ['none', 'any', 'strong'];
@@ -31,6 +32,7 @@ const AMR_VALUES: Record<Method, string[]> = {
   passkey: ['passkey', 'user'],
   trusted_browser: ['trusted_browser'],
   mailbox: [],
+  upstream: ['fed'],
 };
 
 /** The highest requirement that these methods meet. A passkey on its own has checked a PIN or a fingerprint. */

@@ -57,7 +57,11 @@ export function addMembership(scope: Scope, accountId: string, tenant: string, b
     const added = await tx.db.first(sql`
       INSERT INTO memberships (realm_id, account_id, tenant_id, created_by)
       VALUES (${tx.realm.id}, ${accountId}, ${tenantId(tx, tenant)}, ${by}) ON CONFLICT DO NOTHING RETURNING 1`);
-    if (added) await audit(tx, { type: 'membership.added', accountId, details: { tenant } });
+    if (added) return audit(tx, { type: 'membership.added', accountId, details: { tenant } });
+    // What someone else gives too must not go when the upstream takes it back.
+    await tx.db.query(sql`
+      UPDATE memberships SET created_by = ${by}
+      WHERE account_id = ${accountId} AND tenant_id = ${tenantId(tx, tenant)} AND created_by = 'upstream'`);
   });
 }
 
@@ -93,7 +97,9 @@ export function changeRoles(
         AND role_id IN (${rolesNamed(change.remove)})`);
     await tx.db.query(sql`
       INSERT INTO role_assignments (realm_id, account_id, tenant_id, role_id, created_by)
-      SELECT ${tx.realm.id}, ${accountId}, ${tenant?.id}, id, ${by} FROM (${rolesNamed(change.add)}) named ON CONFLICT DO NOTHING`);
+      SELECT ${tx.realm.id}, ${accountId}, ${tenant?.id}, id, ${by} FROM (${rolesNamed(change.add)}) named
+      ON CONFLICT (account_id, tenant_id, role_id) DO UPDATE SET created_by = excluded.created_by
+      WHERE role_assignments.created_by = 'upstream'`);
     await audit(tx, { type: 'account.roles_changed', accountId, details: change });
   });
 }
@@ -103,15 +109,16 @@ export function membersOf(id: number): Sql {
   return sql`SELECT account_id FROM memberships WHERE tenant_id = ${id}`;
 }
 
-/** Makes the roles held realm-wide, or in one tenant, exactly these. */
+/** Makes the roles held realm-wide, or in one tenant, exactly these. One from an upstream stays the upstream's, unless it is in `given`. */
 export async function setRoles(
   scope: Scope,
   accountId: string,
   tenant: string | null,
   roles: string[],
+  given: string[] = [],
 ): Promise<void> {
   const held = (await listAssignments(scope, [accountId]))
-    .filter((row) => row.tenant === tenant)
+    .filter((row) => row.tenant === tenant && !(row.createdBy === 'upstream' && given.includes(row.role)))
     .map(({ role }) => role);
   const add = [...new Set(roles)].filter((role) => !held.includes(role));
   const remove = held.filter((role) => !roles.includes(role));

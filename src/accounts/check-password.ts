@@ -12,10 +12,13 @@ export interface PasswordAttempt {
   clientId?: string;
   /** Identifies a browser that has signed in to this account before. */
   knownDevice?: (account: { id: string; credentialsVersion: number }) => string | undefined;
+  /** Asks a directory, within the same throttles. It is told the account whose own password this is, if any. */
+  askElsewhere?: (rightFor: string | undefined) => Promise<'right' | 'wrong' | 'unavailable'>;
 }
 
 export type PasswordResult =
   | { outcome: 'right'; accountId: string; credentialsVersion: number }
+  | { outcome: 'right_elsewhere' }
   | { outcome: 'wrong' }
   | { outcome: 'throttled'; waitSeconds: number };
 
@@ -27,8 +30,9 @@ export async function checkPassword(scope: Scope, attempt: PasswordAttempt): Pro
   const allowances = allowancesFor(scope, email, account && attempt.knownDevice?.(account));
   const waitAtStart = await secondsToWait(scope, allowances);
 
-  async function refuse(waitSeconds: number): Promise<PasswordResult> {
-    const reason = waitSeconds > 0 ? 'throttled' : account ? 'wrong_password' : 'unknown_account';
+  async function refuse(waitSeconds: number, cause?: string): Promise<PasswordResult> {
+    const reason =
+      waitSeconds > 0 ? 'throttled' : (cause ?? (account ? 'wrong_password' : 'unknown_account'));
     // What was typed as an unknown address is not kept: it is often a password.
     await audit(scope, {
       type: 'signin.refused',
@@ -42,15 +46,20 @@ export async function checkPassword(scope: Scope, attempt: PasswordAttempt): Pro
   if (waitAtStart > 0) return refuse(waitAtStart);
   const isRight = await scope.hashing(() => verifyPassword(account?.passwordHash, attempt.password));
   // After the hash: a wrong guess that a busy node turned away there would go uncounted.
-  if (scope.hooks.checkCredentials && !account?.passwordHash) {
+  const elsewhere = await attempt.askElsewhere?.(isRight ? account?.id : undefined);
+  if (scope.hooks.checkCredentials && !account?.passwordHash && elsewhere !== 'right') {
     const known = await checkWithHook(scope, attempt, account?.id, allowances);
     if (known) return known;
   }
-  if (!isRight || !account?.passwordHash) return refuse(await chargeFailure(scope, allowances));
+  if (!isRight && elsewhere !== 'right') {
+    const cause = elsewhere === 'unavailable' ? 'upstream_unavailable' : undefined;
+    return refuse(await chargeFailure(scope, allowances), cause);
+  }
 
   // Guesses sent all at once pass the first look together; those that finish beyond the limit must learn nothing.
   const waitAtEnd = await secondsToWait(scope, allowances);
   if (waitAtEnd > 0) return refuse(waitAtEnd);
+  if (!isRight || !account?.passwordHash) return { outcome: 'right_elsewhere' };
 
   if (needsRehash(account.passwordHash, attempt.password)) {
     await upgradePasswordHash(scope, account.id, account.passwordHash, await hashPassword(attempt.password));

@@ -6,7 +6,15 @@ import type { Scope } from '../platform/scope.ts';
 import type { Account } from './store.ts';
 
 export type Notice =
-  'password' | 'email' | 'factor_added' | 'factor_removed' | 'recovery_codes' | 'token' | 'deleted';
+  | 'password'
+  | 'email'
+  | 'factor_added'
+  | 'factor_removed'
+  | 'recovery_codes'
+  | 'token'
+  | 'linked'
+  | 'unlinked'
+  | 'deleted';
 
 /** Tells the owner of a sensitive change, in case it was not theirs. */
 export async function notify(

@@ -32,8 +32,15 @@ export function requestReset(scope: Scope, request: ResetRequest): Promise<void>
   ]);
 }
 
-/** Mails a link, unless there is no such account or it has been sent enough of them. */
-export async function answerResetRequest(scope: Scope, job: ResetJob): Promise<void> {
+/**
+ * Mails a link, unless there is no such account or it has been sent enough of them. Where `signsInAt` names
+ * an upstream, the mail says to use that, and counts as a link.
+ */
+export async function answerResetRequest(
+  scope: Scope,
+  job: ResetJob,
+  signsInAt: (tx: Scope, accountId: string) => Promise<string | undefined>,
+): Promise<void> {
   const { request, origin } = JSON.parse(scope.vault.open('reset', Buffer.from(job.sealed, 'base64'))) as {
     request: ResetRequest;
     origin: Origin;
@@ -57,6 +64,14 @@ export async function answerResetRequest(scope: Scope, job: ResetJob): Promise<v
       VALUES (${digest(token)}, ${tx.realm.id}, ${account.id}, ${account.credentialsVersion}, now() + ${seconds(lifetime)})`);
     const t = translator(request.locale, account.locale, origin.locale);
     const brand = tx.realm.name;
+    const upstream = await signsInAt(tx, account.id);
+    if (upstream) {
+      const [subject, intro] = [
+        t('mail.reset.subject', { brand }),
+        t('mail.reset.upstream', { brand, upstream }),
+      ];
+      return sendLetter(tx, t, account.email, { subject, intro, notes: [t('mail.ignore')] }, lifetime);
+    }
     const letter = {
       subject: t('mail.reset.subject', { brand }),
       intro: t('mail.reset.intro', { brand }),
@@ -79,6 +94,12 @@ export function findResetLink({ db, realm }: Scope, token: string): Promise<Rese
     SELECT l.account_id, l.credentials_version FROM reset_links l
     JOIN accounts a ON a.id = l.account_id AND a.credentials_version = l.credentials_version
     WHERE l.digest = ${digest(token)} AND l.realm_id = ${realm.id} AND l.expires_at > now()`);
+}
+
+export async function voidResetLinks({ db }: Scope, accountId: string): Promise<void> {
+  await db.query(
+    sql`UPDATE reset_links SET expires_at = now() WHERE account_id = ${accountId} AND expires_at > now()`,
+  );
 }
 
 export function sweepResetLinks(db: Database): Promise<boolean> {

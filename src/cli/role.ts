@@ -67,7 +67,7 @@ async function assign(role: string, email: string, options: RoleOptions, isGiven
     if (!isGiven && others.length === held.length)
       throw new Refusal(`${email} does not hold ${role} ${place}.`);
     const wanted = isGiven ? [...others, ...named].sort() : others;
-    await setRoles(scope, account.id, tenant, wanted);
+    await setRoles(scope, account.id, tenant, wanted, isGiven ? named : []);
     return wanted;
   });
   print(options, { email, tenant, roles }, [

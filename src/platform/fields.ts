@@ -33,7 +33,7 @@ export function fromMfaRequirement(requirement: MfaRequirement): boolean | 'stro
 }
 
 /** Who made a row, or switched it off. */
-export type Author = 'seed' | 'operator' | 'person';
+export type Author = 'seed' | 'operator' | 'person' | 'upstream';
 
 export function isUuid(text: string): boolean {
   return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(text);

@@ -22,6 +22,8 @@ const SHOWN = [
   'account.updated',
   'account.email_changed',
   'account.exported',
+  'identity.linked',
+  'identity.unlinked',
   'consent.given',
   'app.disconnected',
   'invitation.accepted',

@@ -6,6 +6,7 @@ import type { Scope } from '../platform/scope.ts';
 import { listConnectedApps } from '../sessions/connected-apps.ts';
 import { listPersonalTokens } from '../sessions/personal-tokens.ts';
 import { listSessions } from '../sessions/store.ts';
+import { listIdentities } from '../upstreams/identities.ts';
 
 const PAGE = 1000;
 const MOST_SESSIONS = 100_000;
@@ -27,6 +28,13 @@ async function holdings(scope: Scope, subject: Subject): Promise<object> {
       name: key.name,
       created_at: key.createdAt,
       last_used_at: key.lastUsedAt,
+    })),
+    identities: (await listIdentities(scope, id)).map((identity) => ({
+      upstream: identity.upstream.id,
+      subject: identity.subject,
+      email: identity.email,
+      groups: identity.groups,
+      last_used_at: identity.lastUsedAt,
     })),
     devices: (await listSessions(scope, { accountId: id }, MOST_SESSIONS)).map((session) => ({
       user_agent: session.userAgent,

@@ -2,20 +2,25 @@ import { checkPassword } from '../accounts/check-password.ts';
 import { changePassword } from '../sessions/change-password.ts';
 import { newPasswordProblem } from '../signin/form-problems.ts';
 import { knownDevice, rememberDevice } from '../signin/known-device.ts';
+import { barredProblem } from '../signin/upstream-welcome.ts';
+import { barsOwnWayIn } from '../upstreams/local-sign-in.ts';
 import type { PortalPage } from './page.ts';
 
 export const passwordPage: PortalPage = {
   path: '/account/password',
   section: 'security',
   sensitive: 'account',
-  show: ({ t, scope, subject }) => ({
+  show: async ({ t, scope, subject }) => ({
     view: 'password',
     title: t('new_password.title'),
     hasPassword: subject.hasPassword,
+    upstream: (await barsOwnWayIn(scope, subject))?.config.name,
     fewest: scope.settings.GATEHOUSE_PASSWORD_MIN_LENGTH,
   }),
   actions: {
     async change({ ctx, scope, t, subject, session }, form) {
+      const barredBy = await barsOwnWayIn(scope, subject);
+      if (barredBy) return barredProblem(t, barredBy);
       const { email } = subject;
       if (subject.hasPassword) {
         const result = await checkPassword(scope, {

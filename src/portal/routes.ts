@@ -12,6 +12,7 @@ import { passwordPage } from './password.ts';
 import { profilePage } from './profile.ts';
 import { securityPage } from './security.ts';
 import { newTokenPage, tokensPage } from './tokens.ts';
+import { upstreamsPage } from './upstreams.ts';
 
 const PAGES = [
   launcherPage,
@@ -22,6 +23,7 @@ const PAGES = [
   factorsPage,
   totpPage,
   passkeyPage,
+  upstreamsPage,
   devicesPage,
   connectedAppsPage,
   tokensPage,

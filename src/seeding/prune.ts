@@ -20,7 +20,7 @@ function inUse(thing: StoredThing, users: string[]): Mistake {
 }
 
 /**
- * What a seed gave an account goes with the role or tenant, and the plan counts who loses it.
+ * What a seed or an upstream gave an account goes with the role or tenant, and the plan counts who loses it.
  * What anyone else gave stays, and so stands in the way, unless the account's entry takes it.
  */
 export async function planPrune(
@@ -31,7 +31,9 @@ export async function planPrune(
 ): Promise<{ steps: Step[]; mistakes: Mistake[] }> {
   const inputs = new Map(seed.accounts.map(({ value }) => [value.email, value]));
   const stays = ({ email, tenant, createdBy }: Holder): boolean =>
-    createdBy !== 'seed' && !inputs.get(email)?.[tenant === null ? 'roles' : 'tenants'];
+    createdBy !== 'seed' &&
+    createdBy !== 'upstream' &&
+    !inputs.get(email)?.[tenant === null ? 'roles' : 'tenants'];
   const undeclared = staying.filter((thing) => !seed.declared.has(nameOf(thing)));
 
   const steps: Step[] = [];

@@ -6,7 +6,7 @@ import type { Settings } from '../platform/settings.ts';
 import type { Locate, Mistake, Path } from './mistakes.ts';
 import { isMapping, valueAt } from './source.ts';
 
-export type Kind = 'realm' | 'webhook' | 'role' | 'tenant' | 'client' | 'account';
+export type Kind = 'realm' | 'webhook' | 'role' | 'tenant' | 'client' | 'upstream' | 'account';
 
 export interface Entry<Input> {
   value: Input;

@@ -22,6 +22,7 @@ import { sweepGrants } from '../sessions/grants.ts';
 import { deliverLogoutNotice, type LogoutNotice } from '../sessions/logout-notices.ts';
 import { sweepPersonalTokens } from '../sessions/personal-tokens.ts';
 import { sweepSpentIds } from '../sessions/spent-ids.ts';
+import { barsReset } from '../upstreams/local-sign-in.ts';
 
 const OUTBOX_MS = 500;
 const EXPIRY_MS = 2000;
@@ -80,7 +81,12 @@ export function startBackground(system: Scope): () => Promise<void> {
       abandoned,
     }),
     startWorker<ResetJob>(system, 'reset', {
-      deliver: async (job) => answerResetRequest(await scopeOf(job), job.data),
+      deliver: async (job) =>
+        answerResetRequest(
+          await scopeOf(job),
+          job.data,
+          async (tx, id) => (await barsReset(tx, id))?.config.name,
+        ),
       abandoned,
     }),
     startWorker<WebhookJob>(system, 'webhook', {

@@ -16,6 +16,7 @@ export type EndReason =
   | 'account_deleted'
   | 'password_changed'
   | 'factor_removed'
+  | 'identity_unlinked'
   | 'replaced'
   | 'single_session';
 

@@ -4,7 +4,12 @@ import { digest } from '../platform/secrets.ts';
 
 /** Things that verify by themselves, and so need a record once they are used or revoked. */
 export type SpentKind =
-  'access token' | 'assertion' | 'pushed request' | 'passkey challenge' | 'login challenge';
+  | 'access token'
+  | 'assertion'
+  | 'pushed request'
+  | 'passkey challenge'
+  | 'login challenge'
+  | 'upstream state';
 
 /** True for exactly one caller. The record is needed until the thing would have expired anyway. */
 export async function spendId(

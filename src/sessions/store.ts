@@ -34,6 +34,8 @@ export interface Authentication {
   remembered: boolean;
   /** The account's at that moment. A password that was changed since starts no session. */
   credentialsVersion: number;
+  /** When an upstream answered from a session of its own, the time that began. Otherwise it is now. */
+  authenticatedAt?: number;
 }
 
 export const SESSION_COLUMNS = sql`id, account_id, methods, authenticated_at, remembered, apps, last_tenant_id, address,
@@ -52,12 +54,12 @@ const SIGN_IN_COLUMNS = sql`token_digest, methods, authenticated_at, remembered,
 function signInValues(
   { settings, origin }: Scope,
   token: string,
-  { methods, remembered }: Authentication,
+  { methods, remembered, authenticatedAt }: Authentication,
 ): Sql {
   const [idle, total] = remembered
     ? [settings.GATEHOUSE_REMEMBER_TTL, settings.GATEHOUSE_REMEMBER_TTL]
     : [settings.GATEHOUSE_SESSION_IDLE_TTL, settings.GATEHOUSE_SESSION_TTL];
-  return sql`${digest(token)}, ${methods}, now(), ${remembered}, ${origin.address}, ${origin.userAgent},
+  return sql`${digest(token)}, ${methods}, least(now(), to_timestamp(${authenticatedAt}::float8 / 1000)), ${remembered}, ${origin.address}, ${origin.userAgent},
     ${idle}, now() + ${seconds(total)}, now() + ${seconds(Math.min(idle, total))}`;
 }
 

@@ -9,6 +9,9 @@ import { readQuery } from '../platform/web/body.ts';
 import { browserMark, isSameBrowser } from '../platform/web/browser.ts';
 import type { WebContext } from '../platform/web/context.ts';
 import type { Authentication } from '../sessions/store.ts';
+import type { Assertion } from '../upstreams/assertion.ts';
+import type { Obstacle } from '../upstreams/recognise.ts';
+import type { Trip } from '../upstreams/round-trip.ts';
 
 /** A finished sign-in stays this long, so that the second of two clicks still lands in the app. */
 const AFTERGLOW_SECONDS = MINUTE;
@@ -48,6 +51,16 @@ export interface Progress {
   refusalAudited?: string;
 }
 
+/** An identity that an upstream has vouched for, waiting for its owner to prove an account or an address. */
+export interface Unlinked {
+  assertion: Assertion;
+  upstreamName: string;
+  /** The assertion's address, if the upstream's word on it is as good as a mailed code. */
+  provedEmail?: string;
+  obstacle?: Obstacle;
+  remembered?: boolean;
+}
+
 export interface FlowState {
   /** A right password that has not become a session yet. */
   pending?: Authentication & { until: number };
@@ -56,6 +69,7 @@ export interface FlowState {
   wantsAnotherAccount?: boolean;
   /** A reset link that was opened, and the factors passed since. */
   reset?: { token: string; methods: Method[] };
+  unlinked?: Unlinked;
   warning?: MessageKey;
   progress?: Progress;
 }
@@ -74,6 +88,8 @@ export interface Flow extends FlowState {
   sessionToken?: string;
   /** No account exists until the address is proved. */
   registration?: { email: string; name: string; passwordHash: string };
+  /** Set while the browser is away at an upstream. */
+  trip?: Trip & { remembered: boolean; toLink: boolean };
   passkeyAttempts?: number;
   notice?: MessageKey;
   /** Why the person goes back to the app without access. */

@@ -10,7 +10,7 @@ import type { Client } from '../clients/store.ts';
 import type { FactorKind } from '../factors/store.ts';
 import type { Scope } from '../platform/scope.ts';
 import type { Authentication, Session } from '../sessions/store.ts';
-import { progressOf, type AccessRequest, type FlowState, type Progress } from './flow.ts';
+import { progressOf, type AccessRequest, type FlowState, type Progress, type Unlinked } from './flow.ts';
 
 export interface Situation {
   request: AccessRequest;
@@ -29,6 +29,7 @@ export type PageStep =
   | { name: 'mailbox'; subject: Subject; purpose: 'verify' | 'enrol' | 'confirm' }
   | { name: 'enrol'; subject: Subject; allowsEmail: boolean }
   | { name: 'recovery_codes'; subject: Subject; codes: string[] }
+  | { name: 'link'; subject: Subject; unlinked: Unlinked }
   | { name: 'tenant'; subject: Subject; choices: Membership[] }
   | { name: 'consent'; subject: Subject; client: Client; tenant: Membership | undefined }
   | { name: 'denied'; subject: Subject; reason: RefusalReason; message?: string };
@@ -136,6 +137,28 @@ async function stepOfReset(
   return stepFor(decision, subject, progress);
 }
 
+function hasOnlyFirstFactor(subject: Subject, session: Session): boolean {
+  return (
+    subject.factors.length === 0 &&
+    !session.methods.some((method) => method === 'mailbox' || method === 'email')
+  );
+}
+
+/** A stolen password alone must not add a way in, which would outlast the owner's reset or even bar it. */
+function stepOfLinking(
+  scope: Scope,
+  subject: Subject,
+  session: Session,
+  unlinked: Unlinked,
+  progress: Progress,
+): PageStep {
+  const decision = decide({ ...questionFor(scope, subject, session.methods), occasion: 'sensitive' });
+  if (decision.outcome !== 'allow') return stepFor(decision, subject, progress);
+  if (hasOnlyFirstFactor(subject, session) && unlinked.provedEmail !== subject.email)
+    return { name: 'mailbox', subject, purpose: 'confirm' };
+  return { name: 'link', subject, unlinked };
+}
+
 async function stepWithSession(scope: Scope, situation: Situation, session: Session): Promise<Step> {
   const { request, client, state } = situation;
   const subject = await loadSubject(scope, session.accountId);
@@ -147,6 +170,9 @@ async function stepWithSession(scope: Scope, situation: Situation, session: Sess
   if (progress.recoveryCodes) return { name: 'recovery_codes', subject, codes: progress.recoveryCodes };
   if (request.accountId && request.accountId !== subject.id)
     return { name: 'denied', subject, reason: 'other_account' };
+
+  // Before the app's rules, which the upstream's groups may satisfy.
+  if (state.unlinked) return stepOfLinking(scope, subject, session, state.unlinked, progress);
 
   // Any of the listed levels satisfies the app, so the weakest is the one to demand.
   const app = client && {
@@ -165,8 +191,7 @@ async function stepWithSession(scope: Scope, situation: Situation, session: Sess
   });
   const decision = await afterHook(scope, own, client, session.methods);
   if (decision.outcome !== 'allow') return stepFor(decision, subject, progress);
-  const hasProvedMailbox = session.methods.some((method) => method === 'mailbox' || method === 'email');
-  if (request.sensitive === 'factors' && subject.factors.length === 0 && !hasProvedMailbox)
+  if (request.sensitive === 'factors' && hasOnlyFirstFactor(subject, session))
     return { name: 'mailbox', subject, purpose: 'confirm' };
   if (client && (await needsConsent(scope, situation, client, progress)))
     return { name: 'consent', subject, client, tenant: decision.tenant };

@@ -1,6 +1,6 @@
 import { normalizeEmail } from '../accounts/email.ts';
 import { hasBrowserCookie } from '../platform/web/browser.ts';
-import { redirectWithin, type WebRouter } from '../platform/web/context.ts';
+import { redirectTo, redirectWithin, type WebRouter } from '../platform/web/context.ts';
 import { readForm, type Form } from '../platform/web/forms.ts';
 import type { Page } from '../platform/web/pages.ts';
 import { finishFlow, flowPath, type Flow } from './flow.ts';
@@ -14,11 +14,13 @@ import { consentStep } from './steps/consent.ts';
 import { deniedStep } from './steps/denied.ts';
 import { enrolStep } from './steps/enrol.ts';
 import { entranceStep } from './steps/entrance.ts';
+import { linkStep } from './steps/link.ts';
 import { mailboxStep } from './steps/mailbox.ts';
 import { newPasswordStep } from './steps/new-password.ts';
 import { recoveryCodesStep } from './steps/recovery-codes.ts';
 import { tenantStep } from './steps/tenant.ts';
 import { WAYS_OUT, switchAccount } from './steps/ways-out.ts';
+import { addUpstreamRoutes } from './upstream-trips.ts';
 import { advance, showFlowGone, visitFlow, type Visit } from './visit.ts';
 
 const STEPS: { [Name in PageStep['name']]: StepHandler<StepNamed<Name>> } = {
@@ -28,6 +30,7 @@ const STEPS: { [Name in PageStep['name']]: StepHandler<StepNamed<Name>> } = {
   mailbox: mailboxStep,
   enrol: enrolStep,
   recovery_codes: recoveryCodesStep,
+  link: linkStep,
   tenant: tenantStep,
   consent: consentStep,
   denied: deniedStep,
@@ -54,7 +57,7 @@ function leave({ ctx, flow }: Visit): void {
 
 /** An old entrance page must not let the person in as whoever has signed in since, in another tab. */
 function meansSomeoneElse(flow: Flow, action: string, form: Form, email: string): boolean {
-  if (action === 'password') return normalizeEmail(form.text('email')) !== email;
+  if (action === 'password' && !form.text('upstream')) return normalizeEmail(form.text('email')) !== email;
   const isFromOtherTab = !flow.pending && !flow.reset && !flow.freshSessionId;
   return isFromOtherTab && Object.hasOwn(entranceStep.actions, action);
 }
@@ -75,6 +78,7 @@ async function act(visit: Visit, name: string, form: Form): Promise<void> {
   if (step.name === 'password' || (step.name !== 'done' && step.subject.id === shownTo)) {
     const outcome = await named(handlerOf(step).actions, name)?.(visit, step, form);
     if (outcome && 'text' in outcome) return show(visit, step, name, { problem: outcome, form });
+    if (outcome && 'away' in outcome) return redirectTo(ctx, outcome.away);
     nextPage = outcome?.page;
   }
   if (flow.cancelled || (await advance(visit)).name === 'done') return leave(visit);
@@ -97,4 +101,5 @@ export function addSignInRoutes(router: WebRouter): void {
   addSignOutRoutes(router);
   addResetRoutes(router);
   addInvitationRoutes(router);
+  addUpstreamRoutes(router);
 }

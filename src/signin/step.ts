@@ -7,8 +7,8 @@ import { appName, type Visit } from './visit.ts';
 
 export type StepNamed<Name extends PageStep['name']> = Extract<PageStep, { name: Name }>;
 
-/** A problem shows the same page again; `page` leads to another page of the step. */
-export type Outcome = Problem | { page: string } | void;
+/** A problem shows the same page again; `page` leads to another page of the step, and `away` to an upstream. */
+export type Outcome = Problem | { page: string } | { away: string } | void;
 
 export type Action<Step> = (visit: Visit, step: Step, form: Form) => Promise<Outcome> | Outcome;
 

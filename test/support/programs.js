@@ -21,6 +21,13 @@ const PROGRAMS = {
     debian: ['apache2-bin', 'libapache2-mod-auth-openidc'],
     suites: 'Apache',
   },
+  slapd: {
+    names: ['/usr/sbin/slapd'],
+    needs: ['/usr/bin/openssl'],
+    debian: ['slapd', 'openssl'],
+    suites: 'LDAP',
+  },
+  openssl: { names: ['openssl'], debian: ['openssl'], suites: 'SAML' },
   // Another Python on PATH would not see Debian's packages.
   python: {
     names: ['/usr/bin/python3'],

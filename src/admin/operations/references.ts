@@ -1,5 +1,4 @@
 import type { ClientInput } from '../../clients/schema.ts';
-import { listClients } from '../../clients/store.ts';
 import type { Branding } from '../../platform/branding.ts';
 import { Refusal } from '../../platform/errors.ts';
 import { findLogo } from '../../platform/logos.ts';
@@ -8,15 +7,15 @@ import { describeMissing, listStored } from '../../seeding/references.ts';
 import { clientMentions } from '../../seeding/sections/clients.ts';
 import { Invalid } from '../operation.ts';
 
-/** A client must not be left naming what is gone: a later role or tenant of that name would inherit its trust. */
+/** A client or upstream must not be left naming what is gone: a later role or tenant of that name would inherit its trust. */
 export async function refuseIfMentioned(scope: Scope, kind: 'role' | 'tenant', id: string): Promise<void> {
-  const naming = (await listClients(scope)).filter(({ config }) =>
-    clientMentions(config).some((mention) => mention.kind === kind && mention.id === id),
+  const naming = (await listStored(scope)).filter(({ mentions }) =>
+    mentions.some((mention) => mention.kind === kind && mention.id === id),
   );
-  if (naming.length > 0)
-    throw new Refusal(
-      `The ${kind} "${id}" is still named by these clients: ${naming.map((client) => client.id).join(', ')}.`,
-    );
+  const lists = [...Map.groupBy(naming, (thing) => thing.kind)].map(
+    ([sort, things]) => `these ${sort}s: ${things.map((thing) => thing.id).join(', ')}`,
+  );
+  if (lists.length > 0) throw new Refusal(`The ${kind} "${id}" is still named by ${lists.join('; and ')}.`);
 }
 
 export async function requireLogo(scope: Scope, branding: Branding | null | undefined): Promise<void> {

@@ -4,7 +4,7 @@ import type { Author } from '../../platform/fields.ts';
 /** Parts that several answers share. */
 
 export const time = z.iso.datetime();
-export const author = z.enum(['seed', 'operator', 'person']);
+export const author = z.enum(['seed', 'operator', 'person', 'upstream']);
 export const mfaRequirement = z.union([z.boolean(), z.literal('strong')]);
 export const nothing = z.void();
 

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { checkPassword } from '../../accounts/check-password.ts';
 import { passwordProblem } from '../../accounts/password-policy.ts';
 import { hashPassword } from '../../accounts/passwords.ts';
 import { registrationObstacle } from '../../accounts/registration.ts';
@@ -9,6 +8,8 @@ import { sendAddressCode, type AddressClaim } from '../../factors/address-codes.
 import { labelSchema } from '../../platform/fields.ts';
 import type { WebContext } from '../../platform/web/context.ts';
 import { ApiProblem, readInput } from '../../platform/web/problems.ts';
+import type { Authentication } from '../../sessions/store.ts';
+import { signInWithPassword, type PasswordSignIn } from '../../upstreams/passwords.ts';
 import { answerChallenge, newAttempt, proceed, requireSent, throttled, type Attempt } from './attempt.ts';
 import { credentialsSchema, identifyCaller, type Caller, type DirectTokens } from './caller.ts';
 
@@ -48,25 +49,48 @@ export async function requireGoodPassword(
   if (detail) throw new ApiProblem(400, 'weak_password', detail, { errors: [{ field, detail }] });
 }
 
+function firstFactorOf(ctx: WebContext, result: PasswordSignIn): Omit<Authentication, 'remembered'> {
+  const { scope, t } = ctx.state;
+  if (result.outcome === 'throttled') throw throttled(result.waitSeconds);
+  if (result.outcome === 'wrong') throw new ApiProblem(401, 'invalid_credentials', t('password.wrong'));
+  if (result.outcome === 'right')
+    return {
+      accountId: result.accountId,
+      credentialsVersion: result.credentialsVersion,
+      methods: ['password'],
+    };
+
+  const upstream = result.upstream.config.name;
+  if (result.outcome === 'unavailable')
+    throw new ApiProblem(503, 'upstream_unavailable', t('upstream.unavailable', { upstream }));
+  const recognition =
+    result.outcome === 'barred' ? ({ outcome: 'barred', by: result.upstream } as const) : result.recognition;
+  if (recognition.outcome === 'barred')
+    throw new ApiProblem(
+      403,
+      'upstream_required',
+      t('upstream.required', { upstream: recognition.by.config.name }),
+    );
+  if (recognition.outcome === 'unlinked')
+    throw new ApiProblem(
+      403,
+      'upstream_not_linked',
+      `No account is linked to this ${upstream} sign-in. Sign in once at ${scope.realm.issuer}.`,
+    );
+  const { id, credentialsVersion } = recognition.account;
+  return { accountId: id, credentialsVersion, methods: ['upstream'] };
+}
+
 export async function login(ctx: WebContext, tokens: DirectTokens): Promise<void> {
   const input = await readInput(ctx, loginSchema);
   const caller = await identifyCaller(ctx, input);
   const attempt = attemptFor(caller, input);
-  const result = await checkPassword(ctx.state.scope, {
+  const result = await signInWithPassword(ctx.state.scope, {
     email: input.email,
     password: input.password,
     clientId: caller.client.id,
   });
-  if (result.outcome === 'throttled') throw throttled(result.waitSeconds);
-  if (result.outcome === 'wrong')
-    throw new ApiProblem(401, 'invalid_credentials', ctx.state.t('password.wrong'));
-  const { accountId, credentialsVersion } = result;
-  attempt.authentication = {
-    accountId,
-    credentialsVersion,
-    methods: ['password'],
-    remembered: attempt.remembered,
-  };
+  attempt.authentication = { ...firstFactorOf(ctx, result), remembered: attempt.remembered };
   await proceed(caller, tokens, attempt);
 }
 

@@ -158,6 +158,49 @@ export const de: Catalogue = {
   'passkey.not_added':
     'Der Passkey konnte nicht hinzugefügt werden. Möglicherweise gehört er schon zu Ihrem Konto.',
 
+  'upstream.continue': 'Weiter mit {upstream}',
+  'upstream.by_domain': 'Über Ihre Organisation anmelden',
+  'upstream.no_route':
+    'Für diese Adresse gibt es keine Anmeldung über eine Organisation. Prüfen Sie sie oder geben Sie Ihr Passwort ein.',
+  'upstream.unavailable':
+    '{upstream} antwortet nicht. Versuchen Sie es gleich noch einmal oder melden Sie sich auf anderem Weg an.',
+  'upstream.refused':
+    'Die Anmeldung wurde bei {upstream} abgebrochen oder abgelehnt. Versuchen Sie es erneut oder melden Sie sich auf anderem Weg an.',
+  'upstream.invalid':
+    'Wir konnten die Antwort von {upstream} nicht annehmen. Versuchen Sie es erneut und wenden Sie sich an Ihren Administrator, falls es wieder passiert.',
+  'upstream.stale':
+    'Diese Antwort wurde bereits verwendet oder gehört zu keiner offenen Anmeldung. Beginnen Sie von hier aus neu.',
+  'upstream.required': 'Dieses Konto meldet sich über {upstream} an.',
+  'upstream.have_account': 'Ich habe bereits ein Konto',
+  'unlinked.no_email':
+    '{upstream} hat uns Ihre E-Mail-Adresse nicht mitgeteilt. Hinterlegen Sie dort eine und versuchen Sie es erneut. Wenn Sie hier ein Konto haben, melden Sie sich an, um es zu verknüpfen.',
+  'unlinked.no_account':
+    'Mit dieser Anmeldung bei {upstream} ist kein Konto verknüpft. Wenn Sie eines haben, melden Sie sich an, um es zu verknüpfen. Andernfalls wenden Sie sich an Ihren Administrator.',
+  'unlinked.has_account':
+    'Für {account} gibt es hier bereits ein Konto. Melden Sie sich einmal damit an, um es mit {upstream} zu verknüpfen.',
+  'unlinked.unconfirmed': 'Melden Sie sich bei Ihrem Konto an, um es mit {upstream} zu verknüpfen.',
+  'linking.title': '{upstream} verknüpfen',
+  'linking.intro':
+    'Wer sich bei {upstream} als {identity} anmeldet, kann dann Ihr Konto {account} öffnen. Verknüpfen Sie es nur, wenn Sie das sind.',
+  'linking.submit': 'Verknüpfen',
+  'linking.skip': 'Ohne Verknüpfung fortfahren',
+  'linking.gone': '{upstream} wurde geändert oder abgeschaltet, daher wurde nichts verknüpft.',
+  'linking.taken':
+    'Diese Anmeldung bei {upstream} ist mit einem anderen Konto verknüpft. Trennen Sie sie zuerst dort.',
+  'linking.has_another':
+    'Ihr Konto ist mit einer anderen Anmeldung bei {upstream} verknüpft. Trennen Sie diese zuerst.',
+  'linking.barred': 'Ihr Administrator erlaubt diesem Konto nicht, {upstream} als Anmeldeweg hinzuzufügen.',
+  'identities.title': 'Verknüpfte Anmeldungen',
+  'identities.intro':
+    'Eine verknüpfte Anmeldung ersetzt Ihr Passwort. Ihr zweiter Faktor wird weiterhin abgefragt.',
+  'identities.none': 'Nicht verknüpft',
+  'identities.linked': 'Verknüpft',
+  'identities.unlink': 'Trennen',
+  'identities.unlinked': 'Die Verknüpfung ist getrennt, und Ihre anderen Geräte sind abgemeldet.',
+  'identities.required':
+    'Ihr Administrator schreibt diese Anmeldung vor, daher lässt sie sich nicht trennen.',
+  'identities.last_way_in': 'Dies ist Ihr einziger Anmeldeweg, daher lässt er sich nicht trennen.',
+
   'register.title': 'Konto erstellen',
   'register.submit': 'Konto erstellen',
   'register.closed':
@@ -326,6 +369,8 @@ export const de: Catalogue = {
   'activity.invitation.accepted': 'Eine Einladung wurde angenommen',
   'activity.personal_token.created': 'Ein Token wurde erstellt',
   'activity.personal_token.revoked': 'Ein Token wurde widerrufen',
+  'activity.identity.linked': 'Eine Anmeldung wurde verknüpft',
+  'activity.identity.unlinked': 'Eine Verknüpfung wurde getrennt',
 
   'data.title': 'Ihre Daten',
   'data.download_intro': 'Eine JSON-Datei mit Ihrem Profil, Ihren Rollen, Geräten, Apps und Aktivitäten.',
@@ -405,6 +450,8 @@ export const de: Catalogue = {
   'mail.reset.intro': 'Jemand möchte das Passwort Ihres Kontos bei {brand} zurücksetzen.',
   'mail.invitation.intro': 'Sie wurden eingeladen, {place} beizutreten.',
   'mail.invitation.ignore': 'Falls Sie diese Einladung nicht erwartet haben, können Sie sie ignorieren.',
+  'mail.reset.upstream':
+    'Ihr Konto bei {brand} meldet sich über {upstream} an, daher lässt sich das Passwort hier nicht zurücksetzen. Melden Sie sich auf diesem Weg an oder wenden Sie sich an Ihren Administrator.',
 
   'notice.warning':
     'Falls Sie das nicht waren, informieren Sie sofort Ihre Administration. Wenn Sie sich noch anmelden können, ändern Sie Ihr Passwort und prüfen Sie Ihre Geräte und Tokens.',
@@ -427,4 +474,9 @@ export const de: Catalogue = {
   'notice.token.intro': 'Für Ihr Konto bei {brand} wurde das persönliche Zugriffstoken „{name}“ erstellt.',
   'notice.deleted.subject': 'Ihr Konto bei {brand} wurde gelöscht',
   'notice.deleted.intro': 'Ihr Konto bei {brand} wurde gelöscht, und Sie wurden überall abgemeldet.',
+  'notice.linked.subject': '{upstream} wurde mit Ihrem Konto bei {brand} verknüpft',
+  'notice.linked.intro':
+    'Ihr Konto bei {brand} lässt sich jetzt durch eine Anmeldung über {upstream} öffnen.',
+  'notice.unlinked.subject': '{upstream} wurde von Ihrem Konto bei {brand} getrennt',
+  'notice.unlinked.intro': 'Ihr Konto bei {brand} ist nicht mehr mit {upstream} verknüpft.',
 };

@@ -147,6 +147,44 @@ export const en = {
   'passkey.name_hint': 'So that you can tell your passkeys apart.',
   'passkey.not_added': 'The passkey could not be added. It may be on your account already.',
 
+  'upstream.continue': 'Continue with {upstream}',
+  'upstream.by_domain': 'Sign in through your organisation',
+  'upstream.no_route': 'No organisation signs in this address. Check it, or enter your password.',
+  'upstream.unavailable': '{upstream} is not answering. Try again shortly, or sign in another way.',
+  'upstream.refused':
+    'The sign-in was cancelled or refused at {upstream}. Try again, or sign in another way.',
+  'upstream.invalid':
+    'We could not accept the answer from {upstream}. Try again; if it keeps happening, tell your administrator.',
+  'upstream.stale':
+    'This answer was used already, or belongs to no sign-in that is open. Start again from here.',
+  'upstream.required': 'This account signs in through {upstream}.',
+  'upstream.have_account': 'I already have an account',
+  'unlinked.no_email':
+    '{upstream} did not give us your email address. Add one there and try again or, if you have an account here, sign in to link it.',
+  'unlinked.no_account':
+    'No account is linked to this {upstream} sign-in. If you have one, sign in to link it. Otherwise ask your administrator.',
+  'unlinked.has_account':
+    '{account} has an account here already. Sign in to it once, to link it to {upstream}.',
+  'unlinked.unconfirmed': 'Sign in to your account to link it to {upstream}.',
+  'linking.title': 'Link {upstream}',
+  'linking.intro':
+    'Whoever signs in to {upstream} as {identity} will be able to open your account, {account}. Link it only if that is you.',
+  'linking.submit': 'Link',
+  'linking.skip': 'Continue without linking',
+  'linking.gone': '{upstream} has been changed or switched off, so nothing was linked.',
+  'linking.taken': 'This {upstream} sign-in is linked to another account. Unlink it there first.',
+  'linking.has_another': 'Your account is linked to another {upstream} sign-in. Unlink that one first.',
+  'linking.barred': 'Your administrator does not let this account add {upstream} as a way to sign in.',
+  'identities.title': 'Linked sign-ins',
+  'identities.intro':
+    'A linked sign-in takes the place of your password. Your second step is still asked for.',
+  'identities.none': 'Not linked',
+  'identities.linked': 'Linked',
+  'identities.unlink': 'Unlink',
+  'identities.unlinked': 'The sign-in is unlinked, and your other devices are signed out.',
+  'identities.required': 'Your administrator requires this sign-in, so it cannot be unlinked.',
+  'identities.last_way_in': 'This is your only way to sign in, so it cannot be unlinked.',
+
   'register.title': 'Create an account',
   'register.submit': 'Create account',
   'register.closed': 'You cannot create an account here yourself. Ask your administrator for an invitation.',
@@ -303,6 +341,8 @@ export const en = {
   'activity.invitation.accepted': 'An invitation was accepted',
   'activity.personal_token.created': 'A token was created',
   'activity.personal_token.revoked': 'A token was revoked',
+  'activity.identity.linked': 'A sign-in was linked',
+  'activity.identity.unlinked': 'A sign-in was unlinked',
 
   'data.title': 'Your data',
   'data.download_intro': 'A JSON file with your profile, roles, devices, apps and activity.',
@@ -379,6 +419,8 @@ export const en = {
   'mail.reset.intro': 'Someone asked to reset the password of your {brand} account.',
   'mail.invitation.intro': 'You have been invited to join {place}.',
   'mail.invitation.ignore': 'If you did not expect this, you can ignore it.',
+  'mail.reset.upstream':
+    'Your {brand} account signs in through {upstream}, so its password cannot be reset here. Sign in that way, or ask your administrator.',
 
   'notice.warning':
     'If this was not you, tell your administrator at once. If you can still sign in, change your password and check your devices and tokens.',
@@ -398,4 +440,8 @@ export const en = {
   'notice.token.intro': 'The personal access token “{name}” was created for your {brand} account.',
   'notice.deleted.subject': 'Your {brand} account was deleted',
   'notice.deleted.intro': 'Your {brand} account was deleted, and you were signed out everywhere.',
+  'notice.linked.subject': '{upstream} was linked to your {brand} account',
+  'notice.linked.intro': 'Your {brand} account can now be opened by signing in through {upstream}.',
+  'notice.unlinked.subject': '{upstream} was unlinked from your {brand} account',
+  'notice.unlinked.intro': 'Your {brand} account is no longer linked to {upstream}.',
 } as const;

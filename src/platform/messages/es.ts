@@ -153,6 +153,46 @@ export const es: Catalogue = {
   'passkey.name_hint': 'Para que pueda distinguir sus llaves de acceso.',
   'passkey.not_added': 'No se ha podido añadir la llave de acceso. Puede que ya esté en su cuenta.',
 
+  'upstream.continue': 'Continuar con {upstream}',
+  'upstream.by_domain': 'Iniciar sesión con su organización',
+  'upstream.no_route':
+    'Ninguna organización gestiona el acceso de esta dirección. Compruébela o introduzca su contraseña.',
+  'upstream.unavailable':
+    '{upstream} no responde. Vuelva a intentarlo en breve o inicie sesión de otra forma.',
+  'upstream.refused':
+    'El inicio de sesión se canceló o se rechazó en {upstream}. Vuelva a intentarlo o inicie sesión de otra forma.',
+  'upstream.invalid':
+    'No hemos podido aceptar la respuesta de {upstream}. Vuelva a intentarlo y, si se repite, avise a su administrador.',
+  'upstream.stale':
+    'Esta respuesta ya se usó o no corresponde a ningún inicio de sesión abierto. Empiece de nuevo desde aquí.',
+  'upstream.required': 'Esta cuenta inicia sesión a través de {upstream}.',
+  'upstream.have_account': 'Ya tengo una cuenta',
+  'unlinked.no_email':
+    '{upstream} no nos ha facilitado su dirección de correo. Añada una allí y vuelva a intentarlo o, si tiene una cuenta aquí, inicie sesión para vincularla.',
+  'unlinked.no_account':
+    'No hay ninguna cuenta vinculada a este acceso de {upstream}. Si tiene una, inicie sesión para vincularla. Si no, consulte a su administrador.',
+  'unlinked.has_account':
+    '{account} ya tiene una cuenta aquí. Inicie sesión en ella una vez para vincularla a {upstream}.',
+  'unlinked.unconfirmed': 'Inicie sesión en su cuenta para vincularla a {upstream}.',
+  'linking.title': 'Vincular {upstream}',
+  'linking.intro':
+    'Quien inicie sesión en {upstream} como {identity} podrá abrir su cuenta, {account}. Vincúlela solo si es usted.',
+  'linking.submit': 'Vincular',
+  'linking.skip': 'Continuar sin vincular',
+  'linking.gone': '{upstream} se ha modificado o desactivado, así que no se ha vinculado nada.',
+  'linking.taken': 'Este acceso de {upstream} está vinculado a otra cuenta. Desvincúlelo primero allí.',
+  'linking.has_another': 'Su cuenta está vinculada a otro acceso de {upstream}. Desvincúlelo primero.',
+  'linking.barred': 'Su administrador no permite que esta cuenta añada {upstream} como forma de acceso.',
+  'identities.title': 'Accesos vinculados',
+  'identities.intro':
+    'Un acceso vinculado sustituye a su contraseña. Se le seguirá pidiendo el segundo factor.',
+  'identities.none': 'Sin vincular',
+  'identities.linked': 'Vinculado',
+  'identities.unlink': 'Desvincular',
+  'identities.unlinked': 'El acceso se ha desvinculado y se ha cerrado la sesión en sus otros dispositivos.',
+  'identities.required': 'Su administrador exige este acceso, así que no se puede desvincular.',
+  'identities.last_way_in': 'Es su única forma de iniciar sesión, así que no se puede desvincular.',
+
   'register.title': 'Crear una cuenta',
   'register.submit': 'Crear la cuenta',
   'register.closed':
@@ -313,6 +353,8 @@ export const es: Catalogue = {
   'activity.invitation.accepted': 'Se aceptó una invitación',
   'activity.personal_token.created': 'Se creó un token',
   'activity.personal_token.revoked': 'Se revocó un token',
+  'activity.identity.linked': 'Se vinculó un acceso',
+  'activity.identity.unlinked': 'Se desvinculó un acceso',
 
   'data.title': 'Sus datos',
   'data.download_intro': 'Un archivo JSON con su perfil, roles, dispositivos, aplicaciones y actividad.',
@@ -391,6 +433,8 @@ export const es: Catalogue = {
   'mail.reset.intro': 'Alguien ha pedido restablecer la contraseña de su cuenta de {brand}.',
   'mail.invitation.intro': 'Ha recibido una invitación para unirse a {place}.',
   'mail.invitation.ignore': 'Si no esperaba esta invitación, puede ignorarla.',
+  'mail.reset.upstream':
+    'Su cuenta de {brand} inicia sesión a través de {upstream}, así que su contraseña no se puede restablecer aquí. Inicie sesión de esa forma o consulte a su administrador.',
 
   'notice.warning':
     'Si no ha sido usted, avise de inmediato a su administrador. Si aún puede iniciar sesión, cambie su contraseña y revise sus dispositivos y tokens.',
@@ -413,4 +457,8 @@ export const es: Catalogue = {
   'notice.token.intro': 'Se ha creado el token de acceso personal «{name}» para su cuenta de {brand}.',
   'notice.deleted.subject': 'Se ha eliminado su cuenta de {brand}',
   'notice.deleted.intro': 'Se ha eliminado su cuenta de {brand} y se han cerrado todas sus sesiones.',
+  'notice.linked.subject': 'Se ha vinculado {upstream} a su cuenta de {brand}',
+  'notice.linked.intro': 'Ahora se puede abrir su cuenta de {brand} iniciando sesión a través de {upstream}.',
+  'notice.unlinked.subject': 'Se ha desvinculado {upstream} de su cuenta de {brand}',
+  'notice.unlinked.intro': 'Su cuenta de {brand} ya no está vinculada a {upstream}.',
 };

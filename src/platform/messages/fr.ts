@@ -154,6 +154,47 @@ export const fr: Catalogue = {
   'passkey.not_added':
     'La clé d’accès n’a pas pu être ajoutée. Elle est peut-être déjà associée à votre compte.',
 
+  'upstream.continue': 'Continuer avec {upstream}',
+  'upstream.by_domain': 'Se connecter via votre organisation',
+  'upstream.no_route':
+    'Aucune organisation ne gère la connexion de cette adresse. Vérifiez-la ou saisissez votre mot de passe.',
+  'upstream.unavailable': '{upstream} ne répond pas. Réessayez dans un instant ou connectez-vous autrement.',
+  'upstream.refused':
+    'La connexion a été annulée ou refusée chez {upstream}. Réessayez ou connectez-vous autrement.',
+  'upstream.invalid':
+    'Nous n’avons pas pu accepter la réponse de {upstream}. Réessayez et, si cela se reproduit, prévenez votre administrateur.',
+  'upstream.stale':
+    'Cette réponse a déjà servi ou ne correspond à aucune connexion en cours. Recommencez à partir d’ici.',
+  'upstream.required': 'Ce compte se connecte via {upstream}.',
+  'upstream.have_account': 'J’ai déjà un compte',
+  'unlinked.no_email':
+    '{upstream} ne nous a pas transmis votre adresse e-mail. Ajoutez-en une là-bas et réessayez ou, si vous avez un compte ici, connectez-vous pour l’associer.',
+  'unlinked.no_account':
+    'Aucun compte n’est associé à cette connexion {upstream}. Si vous en avez un, connectez-vous pour l’associer. Sinon, adressez-vous à votre administrateur.',
+  'unlinked.has_account':
+    '{account} a déjà un compte ici. Connectez-vous-y une fois pour l’associer à {upstream}.',
+  'unlinked.unconfirmed': 'Connectez-vous à votre compte pour l’associer à {upstream}.',
+  'linking.title': 'Associer {upstream}',
+  'linking.intro':
+    'Toute personne connectée à {upstream} en tant que {identity} pourra ouvrir votre compte, {account}. Ne l’associez que s’il s’agit de vous.',
+  'linking.submit': 'Associer',
+  'linking.skip': 'Continuer sans associer',
+  'linking.gone': '{upstream} a été modifié ou désactivé, rien n’a donc été associé.',
+  'linking.taken':
+    'Cette connexion {upstream} est associée à un autre compte. Dissociez-la d’abord de celui-ci.',
+  'linking.has_another': 'Votre compte est associé à une autre connexion {upstream}. Dissociez-la d’abord.',
+  'linking.barred':
+    'Votre administrateur ne permet pas à ce compte d’ajouter {upstream} comme moyen de connexion.',
+  'identities.title': 'Connexions associées',
+  'identities.intro':
+    'Une connexion associée remplace votre mot de passe. Votre second facteur reste demandé.',
+  'identities.none': 'Aucune association',
+  'identities.linked': 'Associé',
+  'identities.unlink': 'Dissocier',
+  'identities.unlinked': 'La connexion est dissociée et vos autres appareils sont déconnectés.',
+  'identities.required': 'Votre administrateur impose cette connexion, elle ne peut donc pas être dissociée.',
+  'identities.last_way_in': 'C’est votre seul moyen de connexion, il ne peut donc pas être dissocié.',
+
   'register.title': 'Créer un compte',
   'register.submit': 'Créer le compte',
   'register.closed':
@@ -321,6 +362,8 @@ export const fr: Catalogue = {
   'activity.invitation.accepted': 'Une invitation a été acceptée',
   'activity.personal_token.created': 'Un jeton a été créé',
   'activity.personal_token.revoked': 'Un jeton a été révoqué',
+  'activity.identity.linked': 'Une connexion a été associée',
+  'activity.identity.unlinked': 'Une connexion a été dissociée',
 
   'data.title': 'Vos données',
   'data.download_intro':
@@ -400,6 +443,8 @@ export const fr: Catalogue = {
   'mail.reset.intro': 'Quelqu’un a demandé la réinitialisation du mot de passe de votre compte {brand}.',
   'mail.invitation.intro': 'Vous avez reçu une invitation à rejoindre {place}.',
   'mail.invitation.ignore': 'Si vous n’attendiez pas cette invitation, vous pouvez l’ignorer.',
+  'mail.reset.upstream':
+    'Votre compte {brand} se connecte via {upstream}, son mot de passe ne peut donc pas être réinitialisé ici. Connectez-vous de cette façon ou adressez-vous à votre administrateur.',
 
   'notice.warning':
     'Si ce n’était pas vous, prévenez immédiatement votre administrateur. Si vous pouvez encore vous connecter, modifiez votre mot de passe et vérifiez vos appareils et vos jetons.',
@@ -422,4 +467,8 @@ export const fr: Catalogue = {
   'notice.token.intro': 'Le jeton d’accès personnel « {name} » a été créé pour votre compte {brand}.',
   'notice.deleted.subject': 'Votre compte {brand} a été supprimé',
   'notice.deleted.intro': 'Votre compte {brand} a été supprimé et toutes vos sessions ont été fermées.',
+  'notice.linked.subject': '{upstream} a été associé à votre compte {brand}',
+  'notice.linked.intro': 'Votre compte {brand} peut désormais être ouvert en se connectant via {upstream}.',
+  'notice.unlinked.subject': '{upstream} a été dissocié de votre compte {brand}',
+  'notice.unlinked.intro': 'Votre compte {brand} n’est plus associé à {upstream}.',
 };

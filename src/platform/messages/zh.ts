@@ -138,6 +138,39 @@ export const zh: Catalogue = {
   'passkey.name_hint': '便于您区分各个通行密钥。',
   'passkey.not_added': '无法添加通行密钥。它可能已在您的账号中。',
 
+  'upstream.continue': '通过 {upstream} 继续',
+  'upstream.by_domain': '通过您的组织登录',
+  'upstream.no_route': '没有组织负责此地址的登录。请检查地址，或输入密码。',
+  'upstream.unavailable': '{upstream} 没有响应。请稍后重试，或使用其他方式登录。',
+  'upstream.refused': '登录已在 {upstream} 被取消或拒绝。请重试，或使用其他方式登录。',
+  'upstream.invalid': '我们无法接受 {upstream} 的响应。请重试；如果问题持续，请联系管理员。',
+  'upstream.stale': '此响应已被使用，或不属于任何进行中的登录。请从这里重新开始。',
+  'upstream.required': '此账号需通过 {upstream} 登录。',
+  'upstream.have_account': '我已有账号',
+  'unlinked.no_email':
+    '{upstream} 未提供您的邮箱地址。请在那里添加后重试；如果您在此已有账号，请登录以进行关联。',
+  'unlinked.no_account':
+    '此 {upstream} 登录未关联任何账号。如果您已有账号，请登录以进行关联；否则请联系管理员。',
+  'unlinked.has_account': '{account} 在此已有账号。请先登录该账号，以将其关联到 {upstream}。',
+  'unlinked.unconfirmed': '请登录您的账号，以将其关联到 {upstream}。',
+  'linking.title': '关联 {upstream}',
+  'linking.intro':
+    '以 {identity} 身份登录 {upstream} 的人将能够进入您的账号 {account}。请仅在确认是您本人时关联。',
+  'linking.submit': '关联',
+  'linking.skip': '不关联，直接继续',
+  'linking.gone': '{upstream} 已被更改或停用，因此未进行关联。',
+  'linking.taken': '此 {upstream} 登录已关联到另一个账号。请先在该账号中取消关联。',
+  'linking.has_another': '您的账号已关联另一个 {upstream} 登录。请先取消该关联。',
+  'linking.barred': '管理员不允许此账号添加 {upstream} 作为登录方式。',
+  'identities.title': '关联的登录方式',
+  'identities.intro': '关联的登录方式可代替密码。两步验证仍然需要完成。',
+  'identities.none': '未关联',
+  'identities.linked': '已关联',
+  'identities.unlink': '取消关联',
+  'identities.unlinked': '已取消关联，您的其他设备已退出登录。',
+  'identities.required': '管理员要求使用此登录方式，因此无法取消关联。',
+  'identities.last_way_in': '这是您唯一的登录方式，因此无法取消关联。',
+
   'register.title': '创建账号',
   'register.submit': '创建账号',
   'register.closed': '您无法在此自行创建账号。请向管理员索取邀请。',
@@ -291,6 +324,8 @@ export const zh: Catalogue = {
   'activity.invitation.accepted': '已接受邀请',
   'activity.personal_token.created': '已创建令牌',
   'activity.personal_token.revoked': '已撤销令牌',
+  'activity.identity.linked': '关联了一种登录方式',
+  'activity.identity.unlinked': '取消关联了一种登录方式',
 
   'data.title': '您的数据',
   'data.download_intro': '一个 JSON 文件，包含您的个人资料、角色、设备、应用和活动。',
@@ -358,6 +393,8 @@ export const zh: Catalogue = {
   'mail.reset.intro': '有人请求重置您的 {brand} 账号的密码。',
   'mail.invitation.intro': '您已受邀加入 {place}。',
   'mail.invitation.ignore': '如果您并未预期收到此邀请，可以忽略。',
+  'mail.reset.upstream':
+    '您的 {brand} 账号通过 {upstream} 登录，因此无法在此重置密码。请使用该方式登录，或联系管理员。',
 
   'notice.warning':
     '如果这不是您本人的操作，请立即告知管理员。如果您仍能登录，请更改密码，并检查您的设备和令牌。',
@@ -375,4 +412,8 @@ export const zh: Catalogue = {
   'notice.token.intro': '已为您的 {brand} 账号创建个人访问令牌“{name}”。',
   'notice.deleted.subject': '您的 {brand} 账号已删除',
   'notice.deleted.intro': '您的 {brand} 账号已删除，您已在所有位置退出登录。',
+  'notice.linked.subject': '您的 {brand} 账号已关联 {upstream}',
+  'notice.linked.intro': '现在可以通过 {upstream} 登录您的 {brand} 账号。',
+  'notice.unlinked.subject': '您的 {brand} 账号已取消关联 {upstream}',
+  'notice.unlinked.intro': '您的 {brand} 账号不再与 {upstream} 关联。',
 };

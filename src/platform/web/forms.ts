@@ -16,6 +16,8 @@ export interface Problem {
   text: string;
   field?: string;
   waitSeconds?: number;
+  /** When it is not the form that is at fault. */
+  status?: number;
 }
 
 /** Reads a form of ours, and refuses one that another site or another browser made. */

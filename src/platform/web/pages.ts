@@ -31,7 +31,7 @@ export function renderPage(ctx: WebContext, view: string, page: Page, status = 2
     typed: (name: string) => page.refused?.form.text(name),
     ...page,
   };
-  ctx.status = problem ? (problem.waitSeconds ? 429 : 400) : status;
+  ctx.status = problem ? (problem.waitSeconds ? 429 : (problem.status ?? 400)) : status;
   if (problem?.waitSeconds) ctx.set('Retry-After', String(problem.waitSeconds));
   ctx.type = 'html';
   ctx.body = scope.render(page.layout ?? 'layout', { ...data, content: scope.render(view, data) });

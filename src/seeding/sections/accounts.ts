@@ -1,5 +1,5 @@
 import { listAssignments, listMemberships } from '../../access/memberships.ts';
-import { loadSubject, type HeldRole, type Subject } from '../../access/subject.ts';
+import { loadSubject, type Subject } from '../../access/subject.ts';
 import { requirePasswordChange } from '../../accounts/credentials.ts';
 import { hashPassword } from '../../accounts/passwords.ts';
 import { searchAccounts } from '../../accounts/search.ts';
@@ -24,7 +24,7 @@ import { mistakeAt, type Mistake } from '../mistakes.ts';
 import { mentionsAt, stepFor, type Entry, type PlannedField, type Section, type Step } from '../section.ts';
 import { accountSchema, type AccountInput } from './account-schema.ts';
 import { exportedActive, planActive } from './active.ts';
-import { planHoldings, type Held } from './holdings.ts';
+import { planHoldings, withoutUpstreams, type Held } from './holdings.ts';
 
 const CREDENTIALS = ['password', 'password_hash', 'totp_secret'] as const;
 
@@ -100,17 +100,26 @@ async function planAccount(
   });
 }
 
-function exportedAccount(subject: Subject): object {
+/** Resolves to a function that gives what one of these accounts holds. */
+async function loadHeld(scope: Scope, ids: string[]): Promise<(id: string | undefined) => Held> {
+  const memberships = Map.groupBy(await listMemberships(scope, ids), (row) => row.accountId);
+  const assignments = Map.groupBy(await listAssignments(scope, ids), (row) => row.accountId);
+  return (id = '') =>
+    withoutUpstreams({ memberships: memberships.get(id) ?? [], assignments: assignments.get(id) ?? [] });
+}
+
+function exportedAccount(subject: Subject, held: Held): object {
   const { email, name, username, locale, zoneinfo, importedId, emailVerified, requireMfa } = subject;
   // To state a number is to vouch for it.
   const phone = subject.phoneConfirmed ? subject.phone : null;
-  const names = (roles: HeldRole[]): string[] => roles.map((role) => role.name);
+  const rolesIn = (tenant: string | null): string[] =>
+    held.assignments.filter((row) => row.tenant === tenant).map(({ role }) => role);
   return {
     email,
     ...accountKeys({ name, username, phone, locale, zoneinfo, importedId, emailVerified, requireMfa }),
     mfa: subject.factors.includes('email') ? 'email' : null,
-    roles: names(subject.roles),
-    tenants: Object.fromEntries(subject.memberships.map(({ slug, roles }) => [slug, names(roles)])),
+    roles: rolesIn(null),
+    tenants: Object.fromEntries(held.memberships.map(({ tenant }) => [tenant, rolesIn(tenant)])),
     ...exportedActive(subject),
   };
 }
@@ -185,9 +194,11 @@ export const accounts: Section<AccountInput> = {
 
   async exported(scope) {
     const entries: object[] = [];
-    for (const { id } of await searchAccounts(scope, {}, null)) {
+    const ids = (await searchAccounts(scope, {}, null)).map(({ id }) => id);
+    const heldBy = await loadHeld(scope, ids);
+    for (const id of ids) {
       const subject = await loadSubject(scope, id);
-      if (subject) entries.push(exportedAccount(subject));
+      if (subject) entries.push(exportedAccount(subject, heldBy(id)));
     }
     return entries;
   },
@@ -198,17 +209,12 @@ export const accounts: Section<AccountInput> = {
       inputs.map(({ email }) => email),
     );
     const ids = [...new Set([...existing.values()].map(({ id }) => id))];
-    const memberships = Map.groupBy(await listMemberships(scope, ids), (row) => row.accountId);
-    const assignments = Map.groupBy(await listAssignments(scope, ids), (row) => row.accountId);
+    const heldBy = await loadHeld(scope, ids);
 
     const steps: Step[] = [];
     for (const input of inputs) {
       const account = existing.get(input.email);
-      const held = {
-        memberships: (account && memberships.get(account.id)) ?? [],
-        assignments: (account && assignments.get(account.id)) ?? [],
-      };
-      steps.push(...(await planAccount(scope, input, account, held)));
+      steps.push(...(await planAccount(scope, input, account, heldBy(account?.id))));
     }
     return steps;
   },

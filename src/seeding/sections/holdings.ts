@@ -23,6 +23,17 @@ function holdingsOf({ memberships, assignments }: Held): Holdings {
   return new Map([null, ...memberships.map((row) => row.tenant)].map((tenant) => [tenant, rolesIn(tenant)]));
 }
 
+/** What groups give is decided at each sign-in, so a seed neither takes nor exports it. */
+export function withoutUpstreams({ memberships, assignments }: Held): Held {
+  const own = assignments.filter((row) => row.createdBy !== 'upstream');
+  return {
+    memberships: memberships.filter(
+      (row) => row.createdBy !== 'upstream' || own.some(({ tenant }) => tenant === row.tenant),
+    ),
+    assignments: own,
+  };
+}
+
 /** A key that is present is exact. Under one that is absent, only what a seed gave is taken. */
 function wantedHoldings(input: AccountInput, held: Held): Holdings {
   const kept = holdingsOf({

@@ -3,10 +3,11 @@ import { accounts } from './accounts.ts';
 import { clients } from './clients.ts';
 import { roles } from './roles.ts';
 import { tenants } from './tenants.ts';
+import { upstreams } from './upstreams.ts';
 import { webhooks } from './webhooks.ts';
 
 /** A seed's lists by their keys, in the order of applying: each may refer to those before it, and webhooks hear of the rest. */
-const BY_KEY = { webhooks, roles, tenants, clients, accounts };
+const BY_KEY = { webhooks, roles, tenants, clients, upstreams, accounts };
 
 export type SectionKey = keyof typeof BY_KEY;
 

@@ -2,6 +2,7 @@ import type { StepHandler, StepNamed } from '../step.ts';
 import { forgot, forgotPage, resetSentPage } from './forgot.ts';
 import { passkeyAlone, password, passwordPage } from './password.ts';
 import { register, registerPage, resendVerification, verify, verifyPage } from './register.ts';
+import { confirmUpstreamAddress, resendUpstreamCode, upstreamCodePage } from './upstream.ts';
 
 /** Nobody is known yet: they sign in, register, or ask for a reset link. */
 export const entranceStep: StepHandler<StepNamed<'password'>> = {
@@ -15,6 +16,8 @@ export const entranceStep: StepHandler<StepNamed<'password'>> = {
     register: registerPage,
     verify: verifyPage,
     'resend-verification': verifyPage,
+    'upstream-code': upstreamCodePage(passwordPage),
+    'resend-upstream-code': upstreamCodePage(passwordPage),
   },
   actions: {
     password,
@@ -23,5 +26,7 @@ export const entranceStep: StepHandler<StepNamed<'password'>> = {
     register,
     verify,
     'resend-verification': resendVerification,
+    'upstream-code': confirmUpstreamAddress,
+    'resend-upstream-code': resendUpstreamCode,
   },
 };

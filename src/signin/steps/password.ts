@@ -1,15 +1,19 @@
 import type { Method } from '../../access/levels.ts';
-import { checkPassword } from '../../accounts/check-password.ts';
 import { displayEmail } from '../../accounts/email.ts';
 import { findAccountsById } from '../../accounts/store.ts';
 import { chargeFailure, secondsToWait, sourceAllowance } from '../../accounts/throttle.ts';
 import { canSendMail } from '../../platform/mail.ts';
+import { auditBarred, barsOwnWayIn } from '../../upstreams/local-sign-in.ts';
+import { signInWithPassword } from '../../upstreams/passwords.ts';
 import { authenticated } from '../flow.ts';
 import { knownDevice } from '../known-device.ts';
 import type { Action, ShowPage, StepNamed } from '../step.ts';
 import { isTrusted } from '../trust-cookie.ts';
+import { upstreamProblem } from '../upstream-trips.ts';
+import { barredProblem, welcome } from '../upstream-welcome.ts';
 import { appName } from '../visit.ts';
 import { passkeyOptions, spendPasskey } from './passkey-challenge.ts';
+import { departByButton, departByDomain, upstreamChoices } from './upstream.ts';
 
 export type Entrance = StepNamed<'password'>;
 
@@ -22,15 +26,22 @@ export const passwordPage: ShowPage<Entrance> = async (visit, { subject }) => ({
   passkey: await passkeyOptions(visit),
   canReset: canSendMail(visit.scope.settings),
   canRegister: !subject && visit.scope.realm.config.registration.mode === 'open',
+  ...(await upstreamChoices(visit, { name: 'password', subject })),
 });
 
-export const password: Action<Entrance> = async ({ ctx, scope, flow, client }, _step, form) => {
+export const password: Action<Entrance> = async (visit, step, form) => {
+  const { ctx, scope, flow, client } = visit;
   const { t } = ctx.state;
+  // The upstreams' buttons are in this form, to share its address and its checkbox.
+  if (form.text('upstream')) return departByButton(visit, step, form);
   const [email, typed] = [form.text('email'), form.text('password')];
   if (!email.trim()) return { field: 'email', text: t('password.no_email') };
-  if (!typed) return { field: 'password', text: t('password.no_password') };
+  if (form.text('by_domain'))
+    return (await departByDomain(visit, form)) ?? { field: 'email', text: t('upstream.no_route') };
+  if (!typed)
+    return (await departByDomain(visit, form)) ?? { field: 'password', text: t('password.no_password') };
 
-  const result = await checkPassword(scope, {
+  const result = await signInWithPassword(scope, {
     email,
     password: typed,
     clientId: client?.id,
@@ -41,14 +52,15 @@ export const password: Action<Entrance> = async ({ ctx, scope, flow, client }, _
     const { waitSeconds } = result;
     return { waitSeconds, text: t('password.throttled', { wait: t.duration(waitSeconds) }) };
   }
+  if (result.outcome === 'unavailable') return upstreamProblem(t, result.upstream, 'unavailable');
+  if (result.outcome === 'barred') return barredProblem(t, result.upstream);
+  const remembered = form.text('remember') !== '';
+  if (result.outcome === 'vouched') return welcome(visit, result, result.recognition, remembered);
   const { accountId, credentialsVersion } = result;
   const methods: Method[] = (await isTrusted(ctx, accountId))
     ? ['password', 'trusted_browser']
     : ['password'];
-  Object.assign(
-    flow,
-    authenticated({ accountId, credentialsVersion, methods, remembered: form.text('remember') !== '' }),
-  );
+  Object.assign(flow, authenticated({ accountId, credentialsVersion, methods, remembered }));
 };
 
 export const passkeyAlone: Action<Entrance> = async (visit, _step, form) => {
@@ -64,6 +76,11 @@ export const passkeyAlone: Action<Entrance> = async (visit, _step, form) => {
   if (!account) {
     await chargeFailure(scope, allowance);
     return { text: t('passkey.wrong') };
+  }
+  const barredBy = await barsOwnWayIn(scope, account);
+  if (barredBy) {
+    await auditBarred(scope, barredBy, account.id, visit.client?.id);
+    return barredProblem(t, barredBy);
   }
   const { id, credentialsVersion } = account;
   Object.assign(

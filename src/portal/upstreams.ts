@@ -1,0 +1,100 @@
+import type { Subject } from '../access/subject.ts';
+import { displayEmail } from '../accounts/email.ts';
+import { randomToken } from '../platform/secrets.ts';
+import { redirectTo, redirectWithin } from '../platform/web/context.ts';
+import type { Form, Problem } from '../platform/web/forms.ts';
+import { createFlow, flowPath, type Flow } from '../signin/flow.ts';
+import { depart, upstreamProblem } from '../signin/upstream-trips.ts';
+import { unlinkedFrom } from '../signin/upstream-welcome.ts';
+import { listIdentities } from '../upstreams/identities.ts';
+import { unlinkIdentity } from '../upstreams/linking.ts';
+import { barsOwnWayIn } from '../upstreams/local-sign-in.ts';
+import { checkWithDirectories } from '../upstreams/passwords.ts';
+import { isDirectory, listActiveUpstreams, type Upstream } from '../upstreams/store.ts';
+import type { PortalPage, Visitor } from './page.ts';
+
+const PATH = '/account/upstreams';
+
+function isOpenTo({ memberships }: Subject, { config }: Upstream): boolean {
+  return config.tenant === undefined || memberships.some(({ slug }) => slug === config.tenant);
+}
+
+async function linkable({ scope, subject }: Visitor): Promise<Upstream[]> {
+  if (await barsOwnWayIn(scope, subject)) return [];
+  const linked = (await listIdentities(scope, subject.id)).filter(({ isCurrent }) => isCurrent);
+  return (await listActiveUpstreams(scope)).filter(
+    (upstream) =>
+      isOpenTo(subject, upstream) && !linked.some((identity) => identity.upstream.id === upstream.id),
+  );
+}
+
+/** It ends in the sign-in's own `link` step, which holds the account to the same freshness as this page. */
+function linkingFlow({ scope, subject }: Visitor): Pick<Flow, 'uid' | 'request' | 'returnTo'> {
+  const maxAge = scope.settings.GATEHOUSE_FRESH_AUTH_TTL;
+  return {
+    uid: randomToken(),
+    request: { accountId: subject.id, sensitive: 'account', maxAge },
+    returnTo: PATH,
+  };
+}
+
+async function linkDirectory(visitor: Visitor, upstream: Upstream, form: Form): Promise<Problem | undefined> {
+  const { ctx, scope, t } = visitor;
+  const attempt = { email: form.text('email'), password: form.text('password') };
+  const { result, vouched, unavailable } = await checkWithDirectories(scope, attempt, () => [upstream]);
+  if (result.outcome === 'throttled') {
+    const { waitSeconds } = result;
+    return { waitSeconds, text: t('password.throttled', { wait: t.duration(waitSeconds) }) };
+  }
+  if (!vouched)
+    return unavailable ? upstreamProblem(t, upstream, 'unavailable') : { text: t('password.wrong') };
+  redirectWithin(
+    ctx,
+    flowPath(await createFlow(ctx, { ...linkingFlow(visitor), unlinked: unlinkedFrom(vouched) })),
+  );
+  return undefined;
+}
+
+export const upstreamsPage: PortalPage = {
+  path: PATH,
+  section: 'security',
+  sensitive: 'account',
+  async show(visitor) {
+    const { scope, t, subject } = visitor;
+    const identities = await listIdentities(scope, subject.id);
+    return {
+      view: 'upstreams',
+      title: t('identities.title'),
+      identities: identities.map(({ upstream, email, lastUsedAt, isCurrent }) => ({
+        id: upstream.id,
+        name: upstream.config.name,
+        email: email && displayEmail(email),
+        lastUsedAt,
+        works: isCurrent && upstream.isActive,
+      })),
+      offered: (await linkable(visitor)).map((upstream) => ({
+        id: upstream.id,
+        name: upstream.config.name,
+        asksPassword: isDirectory(upstream),
+      })),
+    };
+  },
+  actions: {
+    async link(visitor, form) {
+      const { ctx, t } = visitor;
+      const upstream = (await linkable(visitor)).find(({ id }) => id === form.text('id'));
+      if (!upstream) return { text: t('common.out_of_date') };
+      if (isDirectory(upstream)) return linkDirectory(visitor, upstream, form);
+      const flow = linkingFlow(visitor);
+      const outcome = await depart(ctx, flow, upstream, { toLink: true });
+      if ('text' in outcome) return outcome;
+      await createFlow(ctx, flow);
+      redirectTo(ctx, outcome.away);
+    },
+    async unlink({ scope, t, subject, session }, form) {
+      const outcome = await unlinkIdentity(scope, subject.id, form.text('id'), session.id);
+      if (outcome === 'unlinked') return { notice: 'identities.unlinked' };
+      return { text: t(outcome === 'not_found' ? 'common.out_of_date' : `identities.${outcome}`) };
+    },
+  },
+};

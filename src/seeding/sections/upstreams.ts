@@ -1,0 +1,130 @@
+import { changedFields } from '../../audit/changes.ts';
+import type { Scope } from '../../platform/scope.ts';
+import { applyGroups } from '../../upstreams/groups.ts';
+import { listLinkedAccountIds } from '../../upstreams/identities.ts';
+import { needsSecret, sourceOf, withPreset } from '../../upstreams/kinds.ts';
+import { UPSTREAM_DEFAULTS, upstreamSchema, type UpstreamInput } from '../../upstreams/schema.ts';
+import {
+  listUpstreams,
+  removeUpstream,
+  saveUpstream,
+  secretOf,
+  type Upstream,
+} from '../../upstreams/store.ts';
+import { mistakeAt } from '../mistakes.ts';
+import { mentionsAt, stepFor, type Mention, type PlannedField, type Section, type Step } from '../section.ts';
+import { isMapping, valueAt } from '../source.ts';
+
+export function upstreamMentions(upstream: unknown): Mention[] {
+  const groups = valueAt(upstream, ['groups']);
+  const ofGroups = Object.keys(isMapping(groups) ? groups : {}).flatMap((group) => {
+    const tenants = mentionsAt('tenant', upstream, 'groups', group, 'tenants');
+    const withRoles = tenants.filter(({ path }) => typeof path.at(-1) === 'string');
+    return [
+      ...mentionsAt('role', upstream, 'groups', group, 'roles'),
+      ...tenants,
+      ...withRoles.flatMap(({ path }) => mentionsAt('role', upstream, ...path)),
+    ];
+  });
+  return [...mentionsAt('tenant', upstream, 'tenant'), ...ofGroups];
+}
+
+async function storedById(scope: Scope): Promise<Map<string, Upstream>> {
+  return new Map((await listUpstreams(scope)).map((upstream) => [upstream.id, upstream]));
+}
+
+/** What an upstream may no longer give is taken now, and not at each person's next sign-in. */
+async function regivingAfter(tx: Scope, id: string, change: () => Promise<void>): Promise<void> {
+  const accountIds = await listLinkedAccountIds(tx, id);
+  await change();
+  for (const accountId of accountIds) await applyGroups(tx, accountId);
+}
+
+function secretChange(
+  input: UpstreamInput,
+  stored: string | undefined,
+): 'set' | 'replaced' | 'removed' | undefined {
+  if (!needsSecret(input)) return stored === undefined ? undefined : 'removed';
+  if (input.secret === undefined || input.secret === stored) return undefined;
+  return stored === undefined ? 'set' : 'replaced';
+}
+
+async function planUpstream(
+  scope: Scope,
+  input: UpstreamInput,
+  before: Upstream | undefined,
+): Promise<Step[]> {
+  const { id, secret: givenSecret, active: isActive = true, ...stated } = input;
+  const fields: PlannedField[] = changedFields(
+    { ...(before?.stated ?? UPSTREAM_DEFAULTS), active: before?.isActive ?? true },
+    { ...stated, active: isActive },
+  );
+  const change = secretChange(input, before && secretOf(scope, before));
+  if (change) fields.push({ field: 'secret', secret: change });
+
+  const source = sourceOf(withPreset(id, stated));
+  if (before && before.source !== source) {
+    const count = async (of: string): Promise<number> => (await listLinkedAccountIds(scope, id, of)).length;
+    fields.push({ field: 'identities', from: await count(before.source), to: await count(source) });
+  }
+  const changesGiving = fields.some(({ field }) => ['identities', 'groups', 'tenant'].includes(field));
+
+  return stepFor({ kind: 'upstream', id, exists: Boolean(before) }, fields, (tx) => {
+    const secret = change && (givenSecret ?? null);
+    const save = (): Promise<void> => saveUpstream(tx, { id, stated, isActive, secret }, before);
+    return changesGiving ? regivingAfter(tx, id, save) : save();
+  });
+}
+
+export const upstreams: Section<UpstreamInput> = {
+  kind: 'upstream',
+  idKey: 'id',
+  schema: () => upstreamSchema,
+  mentions: upstreamMentions,
+
+  async stored(scope) {
+    return (await listUpstreams(scope)).map(({ id, createdBy, stated }) => ({
+      id,
+      createdBy,
+      mentions: upstreamMentions(stated),
+      remove: (tx) => regivingAfter(tx, id, () => removeUpstream(tx, id)),
+    }));
+  },
+
+  async conflicts(scope, entries) {
+    const existing = await storedById(scope);
+    const routed = new Map<string, string>();
+    return entries.flatMap(({ value, at }) => {
+      const lacksSecret = needsSecret(value) && !value.secret && !existing.get(value.id)?.sealedSecret;
+      const mistakes = lacksSecret
+        ? [mistakeAt(at('secret'), 'needs a value, since the store has none yet')]
+        : [];
+      for (const [index, domain] of value.kind === 'ldap' || value.active === false
+        ? []
+        : value.domains.entries()) {
+        const other = routed.get(domain) ?? value.id;
+        routed.set(domain, other);
+        if (other !== value.id)
+          mistakes.push(
+            mistakeAt(at('domains', index), `leads to the upstream "${other}" already. Keep one`),
+          );
+      }
+      return mistakes;
+    });
+  },
+
+  async exported(scope) {
+    return (await listUpstreams(scope)).map(({ id, stated, isActive }) => ({
+      id,
+      ...Object.fromEntries(changedFields(UPSTREAM_DEFAULTS, stated).map(({ field, to }) => [field, to])),
+      ...(!isActive && { active: false }),
+    }));
+  },
+
+  async plan(scope, inputs) {
+    const existing = await storedById(scope);
+    const steps: Step[] = [];
+    for (const input of inputs) steps.push(...(await planUpstream(scope, input, existing.get(input.id))));
+    return steps;
+  },
+};

@@ -1,0 +1,61 @@
+import { notify } from '../accounts/notices.ts';
+import { lockAccount } from '../accounts/store.ts';
+import { listFactors } from '../factors/store.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { endSessions } from '../sessions/end.ts';
+import type { Assertion } from './assertion.ts';
+import { applyGroups } from './groups.ts';
+import { deleteIdentity, findLinkedAccountId, insertIdentity, listIdentities } from './identities.ts';
+import { barsOwnWayIn } from './local-sign-in.ts';
+import { lockIdentity } from './recognise.ts';
+import { findActiveUpstream } from './store.ts';
+
+/** Call it once the person has proved both the account and the identity. */
+export function linkIdentity(
+  scope: Scope,
+  accountId: string,
+  assertion: Assertion,
+): Promise<'linked' | 'gone' | 'taken' | 'has_another' | 'barred'> {
+  return transaction(scope, async (tx) => {
+    await lockIdentity(tx, assertion);
+    const account = await lockAccount(tx, accountId);
+    const upstream = await findActiveUpstream(tx, assertion.upstreamId);
+    if (!account || upstream?.source !== assertion.source) return 'gone';
+    const owner = await findLinkedAccountId(tx, assertion);
+    if (owner) return owner === accountId ? 'linked' : 'taken';
+    const barredBy = await barsOwnWayIn(tx, account);
+    if (barredBy && barredBy.id !== upstream.id) return 'barred';
+    if (!(await insertIdentity(tx, accountId, assertion, 'proved'))) return 'has_another';
+    await applyGroups(tx, accountId);
+    await notify(tx, account, 'linked', { upstream: upstream.config.name });
+    return 'linked';
+  });
+}
+
+/** Ends every session but `keep`, since an identity is often unlinked because someone else has it. */
+export function unlinkIdentity(
+  scope: Scope,
+  accountId: string,
+  upstreamId: string,
+  keep: string,
+): Promise<'unlinked' | 'not_found' | 'required' | 'last_way_in'> {
+  return transaction(scope, async (tx) => {
+    const account = await lockAccount(tx, accountId);
+    const identities = await listIdentities(tx, accountId);
+    const identity = identities.find(({ upstream }) => upstream.id === upstreamId);
+    if (!account || !identity) return 'not_found';
+    if (identity.upstream.config.local_sign_in === 'never') return 'required';
+
+    const hasAnotherWay =
+      account.hasPassword ||
+      identities.some((other) => other !== identity && other.isCurrent && other.upstream.isActive) ||
+      (!(await barsOwnWayIn(tx, account)) && (await listFactors(tx, accountId)).includes('passkey'));
+    if (!hasAnotherWay) return 'last_way_in';
+
+    await deleteIdentity(tx, accountId, identity);
+    await applyGroups(tx, accountId);
+    await endSessions(tx, { accountId, except: keep }, 'identity_unlinked');
+    await notify(tx, account, 'unlinked', { upstream: identity.upstream.config.name });
+    return 'unlinked';
+  });
+}

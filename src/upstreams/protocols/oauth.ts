@@ -1,0 +1,193 @@
+import * as openid from 'openid-client';
+import type { Scope } from '../../platform/scope.ts';
+import { assertionFrom, type Assertion } from '../assertion.ts';
+import { UpstreamFailure, describeCauses } from '../failure.ts';
+import { CLOCK_SKEW_SECONDS, endpointOf, type Trip } from '../round-trip.ts';
+import { secretOf, type Upstream } from '../store.ts';
+
+type Claims = Record<string, unknown>;
+
+const OUTAGE_ERRORS = ['server_error', 'temporarily_unavailable'];
+
+function isOpenId({ config }: Upstream): boolean {
+  return config.issuer !== undefined;
+}
+
+const reach: openid.CustomFetch = async (url, options) => {
+  const { host } = new URL(url);
+  const response = await fetch(url, options).catch((error: unknown) => {
+    throw new UpstreamFailure('unavailable', `${host}: ${describeCauses(error)}`);
+  });
+  if (response.status < 500 && response.status !== 429) return response;
+  await response.body?.cancel();
+  throw new UpstreamFailure('unavailable', `${host} answered ${response.status}`);
+};
+
+function toFailure(error: unknown): UpstreamFailure {
+  if (error instanceof UpstreamFailure) return error;
+  if (error instanceof Error && error.cause instanceof UpstreamFailure) return error.cause;
+  if (error instanceof openid.AuthorizationResponseError) {
+    const reason = OUTAGE_ERRORS.includes(error.error) ? 'unavailable' : 'refused';
+    return new UpstreamFailure(reason, `it answered ${error.error.slice(0, 100)}`);
+  }
+  if (error instanceof openid.ResponseBodyError)
+    return new UpstreamFailure('invalid', `its token endpoint answered ${error.error.slice(0, 100)}`);
+  // A parser's message would quote the answer, tokens and all.
+  const isUnreadable = error instanceof openid.ClientError && error.code === 'OAUTH_PARSE_ERROR';
+  return new UpstreamFailure('invalid', isUnreadable ? 'its answer cannot be parsed' : describeCauses(error));
+}
+
+/** Discovers anew each time, so that an outage shows here and not as a browser's error page. */
+async function configure(scope: Scope, upstream: Upstream): Promise<openid.Configuration> {
+  const { issuer, client_id, client_auth, authorization_url, token_url, userinfo_url, timeout } =
+    upstream.config;
+  const authenticate = client_auth === 'basic' ? openid.ClientSecretBasic : openid.ClientSecretPost;
+  const credentials = authenticate(secretOf(scope, upstream));
+  const metadata = { [openid.clockTolerance]: CLOCK_SKEW_SECONDS };
+  const usesHttp = [issuer, authorization_url, token_url, userinfo_url].some((url) => /^http:/i.test(url));
+  const execute = usesHttp ? [openid.allowInsecureRequests] : [];
+  if (isOpenId(upstream)) {
+    return openid.discovery(new URL(issuer), client_id, metadata, credentials, {
+      timeout,
+      execute: [...execute, openid.enableNonRepudiationChecks],
+      [openid.customFetch]: reach,
+    });
+  }
+  const server = {
+    issuer: new URL(authorization_url).origin,
+    authorization_endpoint: authorization_url,
+    token_endpoint: token_url,
+  };
+  const configuration = new openid.Configuration(server, client_id, metadata, credentials);
+  for (const extend of execute) extend(configuration);
+  return Object.assign(configuration, { timeout, [openid.customFetch]: reach });
+}
+
+function freshness({ config }: Upstream): Record<string, string> {
+  // These two offer no way to ask for the password again. Their account chooser is the nearest thing.
+  if (config.kind === 'google' || config.kind === 'github') return { prompt: 'select_account' };
+  // With max_age, a provider has to say when the person signed in (OIDC Core 3.1.2.1).
+  return config.kind === 'oidc' ? { prompt: 'login', max_age: '0' } : { prompt: 'login' };
+}
+
+export async function departureUrl(
+  scope: Scope,
+  upstream: Upstream,
+  trip: Trip,
+  loginHint: string | undefined,
+): Promise<string> {
+  const scopes = new Set([...(isOpenId(upstream) ? ['openid'] : []), ...upstream.config.scopes]);
+  try {
+    return openid.buildAuthorizationUrl(await configure(scope, upstream), {
+      redirect_uri: endpointOf(scope, upstream, 'callback'),
+      state: trip.state,
+      code_challenge: await openid.calculatePKCECodeChallenge(trip.verifier),
+      code_challenge_method: 'S256',
+      ...(scopes.size > 0 && { scope: [...scopes].join(' ') }),
+      ...(isOpenId(upstream) && { nonce: trip.nonce, ...(loginHint && { login_hint: loginHint }) }),
+      ...(trip.mustBeFresh && freshness(upstream)),
+    }).href;
+  } catch (error) {
+    throw toFailure(error);
+  }
+}
+
+/** By its whole name, which may be a URL, or else as a path such as realm_access.roles. */
+function claimAt(claims: Claims, name: string | undefined): unknown {
+  if (name === undefined) return undefined;
+  return (
+    claims[name] ??
+    name.split('.').reduce<unknown>((value, key) => (value as Claims | undefined)?.[key], claims)
+  );
+}
+
+async function openIdClaims(
+  configuration: openid.Configuration,
+  { config }: Upstream,
+  idToken: openid.IDToken,
+  accessToken: string,
+): Promise<Claims> {
+  if (config.kind === 'google') {
+    // Outside Gmail and Workspace, Google checked the mailbox once, and it may have changed hands since.
+    const isHosted =
+      Boolean(idToken.hd) || (typeof idToken.email === 'string' && idToken.email.endsWith('@gmail.com'));
+    return { ...idToken, email_verified: isHosted && idToken.email_verified };
+  }
+  const { email, email_verified, groups } = config.claims;
+  const wanted = [email, email_verified, ...(Object.keys(config.groups).length > 0 ? [groups] : [])];
+  const isWhole = wanted.every((name) => claimAt(idToken, name) !== undefined);
+  if (isWhole || config.kind === 'entra' || !configuration.serverMetadata().userinfo_endpoint) return idToken;
+
+  const userinfo = await openid.fetchUserInfo(configuration, accessToken, idToken.sub);
+  const claims: Claims = { ...idToken, ...userinfo };
+  // What was said of one address must not vouch for another.
+  if (email_verified && claimAt(claims, email) !== claimAt(idToken, email))
+    claims[email_verified] = claimAt(userinfo, email_verified) ?? false;
+  return claims;
+}
+
+async function plainClaims(
+  configuration: openid.Configuration,
+  { config }: Upstream,
+  accessToken: string,
+): Promise<Claims> {
+  async function get(url: string): Promise<unknown> {
+    const headers = new Headers({ accept: 'application/json' });
+    const response = await openid.fetchProtectedResource(
+      configuration,
+      accessToken,
+      new URL(url),
+      'GET',
+      null,
+      headers,
+    );
+    const body: unknown = await response.json().catch(() => undefined);
+    if (response.ok && body && typeof body === 'object') return body;
+    throw new UpstreamFailure(
+      'invalid',
+      `${url} answered ${response.status}, and not with what was asked for`,
+    );
+  }
+  const profile = (await get(config.userinfo_url)) as Claims;
+  if (config.kind !== 'github') return profile;
+  // The profile has only the public address, if any, and does not say whether it is verified.
+  const addresses = (await get(`${config.userinfo_url}/emails?per_page=100`)) as Claims[];
+  const primary = addresses.find((address) => address.primary === true);
+  return { ...profile, email: primary?.email, verified: primary?.verified };
+}
+
+export async function readAnswer(
+  scope: Scope,
+  upstream: Upstream,
+  trip: Trip,
+  answer: URLSearchParams,
+): Promise<Assertion> {
+  const url = new URL(`${endpointOf(scope, upstream, 'callback')}?${answer.toString()}`);
+  // Plain OAuth2 has no issuer to compare with. Each upstream's own callback keeps their answers apart.
+  if (!isOpenId(upstream)) url.searchParams.delete('iss');
+  // An error is worth telling even when it lacks the `iss` that a code would need.
+  const error = answer.get('error');
+  try {
+    if (error) throw new openid.AuthorizationResponseError('refused', { cause: answer });
+    const configuration = await configure(scope, upstream);
+    const tokens = await openid.authorizationCodeGrant(configuration, url, {
+      expectedState: trip.state,
+      pkceCodeVerifier: trip.verifier,
+      expectedNonce: isOpenId(upstream) ? trip.nonce : undefined,
+    });
+    const idToken = isOpenId(upstream) ? tokens.claims() : undefined;
+    const authTime = idToken?.auth_time;
+    if (trip.mustBeFresh && upstream.config.kind === 'oidc' && authTime === undefined)
+      throw new UpstreamFailure('invalid', 'max_age was sent, and the ID token has no auth_time');
+    const claims = idToken
+      ? await openIdClaims(configuration, upstream, idToken, tokens.access_token)
+      : await plainClaims(configuration, upstream, tokens.access_token);
+    const tellsTime = authTime !== undefined && upstream.config.kind !== 'google';
+    return {
+      ...assertionFrom(upstream, (name) => claimAt(claims, name)),
+      authenticatedAt: tellsTime ? authTime * 1000 : undefined,
+    };
+  } catch (cause) {
+    throw toFailure(cause);
+  }
+}

@@ -1,0 +1,129 @@
+import {
+  SAML,
+  SamlStatusError,
+  ValidateInResponseTo,
+  generateServiceProviderMetadata,
+  type Profile,
+} from '@node-saml/node-saml';
+import type { Scope } from '../../platform/scope.ts';
+import { assertionFrom, type Assertion } from '../assertion.ts';
+import { UpstreamFailure, describeCauses } from '../failure.ts';
+import { CLOCK_SKEW_SECONDS, endpointOf, type Trip } from '../round-trip.ts';
+import type { Upstream } from '../store.ts';
+
+const BEARER = 'urn:oasis:names:tc:SAML:2.0:cm:bearer';
+const TRANSIENT = 'urn:oasis:names:tc:SAML:2.0:nameid-format:transient';
+
+/** What Entra, AD FS and Shibboleth call the attributes. */
+const OTHER_NAMES: Record<string, string[]> = {
+  email: [
+    'mail',
+    'urn:oid:0.9.2342.19200300.100.1.3',
+    'http://schemas.xmlsoap.org/ws/2005/05/identity/claims/emailaddress',
+    'NameID',
+  ],
+  name: [
+    'displayName',
+    'urn:oid:2.16.840.1.113730.3.1.241',
+    'http://schemas.microsoft.com/identity/claims/displayname',
+  ],
+  groups: ['memberOf', 'http://schemas.microsoft.com/ws/2008/06/identity/claims/groups'],
+};
+
+interface Element {
+  $?: Record<string, string | undefined>;
+}
+
+interface SignedAssertion {
+  Subject?: { SubjectConfirmation?: (Element & { SubjectConfirmationData?: Element[] })[] }[];
+  AuthnStatement?: Element[];
+}
+
+function ourSide(scope: Scope, upstream: Upstream): Parameters<typeof generateServiceProviderMetadata>[0] {
+  return {
+    issuer: endpointOf(scope, upstream, 'metadata'),
+    callbackUrl: endpointOf(scope, upstream, 'acs'),
+    identifierFormat: null,
+    wantAssertionsSigned: true,
+  };
+}
+
+export function metadataOf(scope: Scope, upstream: Upstream): string {
+  return generateServiceProviderMetadata(ourSide(scope, upstream));
+}
+
+/** A service provider that knows of one request: this trip's, which the caller spends. */
+function providerFor(scope: Scope, upstream: Upstream, trip: Trip): SAML {
+  const requestId = `_${trip.nonce}`;
+  const issuedAt = (id: string | null): Promise<string | null> =>
+    Promise.resolve(id === requestId ? new Date(trip.startedAt).toISOString() : null);
+  return new SAML({
+    ...ourSide(scope, upstream),
+    entryPoint: upstream.config.sso_url,
+    idpIssuer: upstream.config.entity_id,
+    idpCert: upstream.config.certificates ?? [],
+    wantAuthnResponseSigned: false,
+    disableRequestedAuthnContext: true,
+    forceAuthn: trip.mustBeFresh,
+    acceptedClockSkewMs: CLOCK_SKEW_SECONDS * 1000,
+    generateUniqueId: () => requestId,
+    validateInResponseTo: ValidateInResponseTo.always,
+    cacheProvider: {
+      saveAsync: () => Promise.resolve(null),
+      getAsync: issuedAt,
+      removeAsync: issuedAt,
+      consumeAsync: issuedAt,
+    },
+  });
+}
+
+export function departureUrl(scope: Scope, upstream: Upstream, trip: Trip): Promise<string> {
+  return providerFor(scope, upstream, trip).getAuthorizeUrlAsync(trip.state, {});
+}
+
+async function verifiedProfile(provider: SAML, response: string): Promise<Profile> {
+  const { profile } = await provider
+    .validatePostResponseAsync({ SAMLResponse: response })
+    .catch((error: unknown) => {
+      throw new UpstreamFailure(
+        error instanceof SamlStatusError ? 'refused' : 'invalid',
+        describeCauses(error),
+      );
+    });
+  if (!profile) throw new UpstreamFailure('refused', 'the response holds no assertion');
+  return profile;
+}
+
+export async function readAnswer(
+  scope: Scope,
+  upstream: Upstream,
+  trip: Trip,
+  answer: URLSearchParams,
+): Promise<Assertion> {
+  const profile = await verifiedProfile(providerFor(scope, upstream, trip), answer.get('SAMLResponse') ?? '');
+  const signed = profile.getAssertion?.().Assertion as SignedAssertion;
+
+  // SAML Profiles 4.1.4.3. The library only warns of it.
+  const acs = endpointOf(scope, upstream, 'acs');
+  const isForUs = signed.Subject?.[0]?.SubjectConfirmation?.some(
+    ({ $, SubjectConfirmationData }) =>
+      $?.Method === BEARER && SubjectConfirmationData?.[0]?.$?.Recipient === acs,
+  );
+  if (!isForUs) throw new UpstreamFailure('invalid', `the assertion has no bearer confirmation for ${acs}`);
+  if (upstream.config.claims.subject === 'NameID' && profile.nameIDFormat === TRANSIENT)
+    throw new UpstreamFailure(
+      'invalid',
+      'the NameID is transient. Send a persistent one, or set claims.subject',
+    );
+
+  const authenticatedAt = Date.parse(signed.AuthnStatement?.[0]?.$?.AuthnInstant ?? '');
+  if (Number.isNaN(authenticatedAt))
+    throw new UpstreamFailure('invalid', 'the assertion has no AuthnInstant');
+  const attributes: Record<string, unknown> = { ...(profile.attributes as object), NameID: profile.nameID };
+  const stated = Object.values(upstream.stated.claims ?? {});
+  const read = (name: string): unknown =>
+    [name, ...(stated.includes(name) ? [] : (OTHER_NAMES[name] ?? []))]
+      .map((key) => attributes[key])
+      .find(Boolean);
+  return { ...assertionFrom(upstream, read), authenticatedAt };
+}

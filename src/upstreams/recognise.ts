@@ -1,0 +1,95 @@
+import { notify } from '../accounts/notices.ts';
+import {
+  BLANK_DETAILS,
+  createAccount,
+  findAccountsByEmail,
+  lockAccount,
+  markEmailVerified,
+  type Account,
+} from '../accounts/store.ts';
+import { audit } from '../audit/events.ts';
+import { lockUntilCommit } from '../platform/postgres/database.ts';
+import { transaction, type Scope } from '../platform/scope.ts';
+import { isTrustedFor, provesAddress, type Assertion } from './assertion.ts';
+import { applyGroups } from './groups.ts';
+import { findLinkedAccountId, insertIdentity, touchIdentity } from './identities.ts';
+import { auditBarred, barsUpstream } from './local-sign-in.ts';
+import type { Upstream } from './store.ts';
+
+/** Why an identity has no account yet. Its owner can always link it to one that they prove. */
+export type Obstacle = 'no_email' | 'no_account' | 'has_account' | 'unconfirmed';
+
+export type Recognition =
+  | { outcome: 'account'; account: Account }
+  | { outcome: 'unlinked'; obstacle: Obstacle }
+  | { outcome: 'barred'; by: Upstream };
+
+/** So that two first sign-ins at once make one account. */
+export function lockIdentity(tx: Scope, { upstreamId, subject }: Assertion): Promise<void> {
+  return lockUntilCommit(tx.db, `gatehouse identity ${tx.realm.id} ${upstreamId} ${subject}`);
+}
+
+async function accountForNewcomer(
+  tx: Scope,
+  upstream: Upstream,
+  assertion: Assertion,
+  mailboxConfirmed: boolean,
+): Promise<Account | Obstacle> {
+  const [{ config }, { email, name }] = [upstream, assertion];
+  if (!email) return 'no_email';
+  const isTrusted = isTrustedFor(upstream, assertion);
+  const mayCreate = config.create_accounts === 'trusted' ? isTrusted : config.create_accounts;
+  // A stranger is not told whether the address has an account.
+  if (!mailboxConfirmed && !provesAddress(upstream, assertion))
+    return mayCreate ? 'unconfirmed' : 'no_account';
+
+  await lockUntilCommit(tx.db, `gatehouse address ${tx.realm.id} ${email}`);
+  const [existing] = await findAccountsByEmail(tx, [email]);
+  if (!existing) {
+    if (!mayCreate) return 'no_account';
+    const details = { ...BLANK_DETAILS, email, name, emailVerified: true, passwordHash: null };
+    const created = await createAccount(tx, details, 'upstream');
+    await insertIdentity(tx, created.id, assertion, 'new_account');
+    return created;
+  }
+
+  const account = await lockAccount(tx, existing.id);
+  // Whoever set the password of an unverified account may not be the owner of the address.
+  if (!isTrusted || account?.email !== email || (account.hasPassword && !account.emailVerified))
+    return 'has_account';
+  // Another subject with the same address is whoever was given it next.
+  if (!(await insertIdentity(tx, account.id, assertion, 'trusted_domain'))) return 'has_account';
+  await markEmailVerified(tx, account.id, email);
+  await notify(tx, account, 'linked', { upstream: config.name });
+  return account;
+}
+
+/** The account that an assertion stands for: linked before, joined on trust, or new. It is only a first factor. */
+export function recognise(
+  scope: Scope,
+  upstream: Upstream,
+  assertion: Assertion,
+  { clientId, mailboxConfirmed = false }: { clientId: string | undefined; mailboxConfirmed?: boolean },
+): Promise<Recognition> {
+  return transaction(scope, async (tx) => {
+    await lockIdentity(tx, assertion);
+    const linkedId = await findLinkedAccountId(tx, assertion);
+    const linked = linkedId === undefined ? undefined : await lockAccount(tx, linkedId);
+    const account =
+      linked && (await touchIdentity(tx, linked.id, assertion))
+        ? linked
+        : await accountForNewcomer(tx, upstream, assertion, mailboxConfirmed);
+    if (typeof account === 'string') {
+      const details = { upstream: upstream.id, subject: assertion.subject, obstacle: account };
+      // A mailed code is the next step of a first sign-in, and no refusal.
+      if (account !== 'unconfirmed')
+        await audit(tx, { type: 'signin.refused', reason: 'upstream_not_linked', clientId, details });
+      return { outcome: 'unlinked', obstacle: account };
+    }
+    await applyGroups(tx, account.id);
+    const by = await barsUpstream(tx, account.id, upstream);
+    if (!by) return { outcome: 'account', account };
+    await auditBarred(tx, by, account.id, clientId);
+    return { outcome: 'barred', by };
+  });
+}

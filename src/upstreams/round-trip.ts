@@ -1,0 +1,78 @@
+import type { Scope } from '../platform/scope.ts';
+import { randomToken } from '../platform/secrets.ts';
+import type { Assertion } from './assertion.ts';
+import { UpstreamFailure } from './failure.ts';
+import type { Upstream } from './store.ts';
+
+export const CLOCK_SKEW_SECONDS = 60;
+
+/** What is kept while the browser is away at an upstream, and its answer is checked against. */
+export interface Trip {
+  upstreamId: string;
+  source: string;
+  state: string;
+  nonce: string;
+  verifier: string;
+  /** A session that the person has at the upstream does not count. */
+  mustBeFresh: boolean;
+  startedAt: number;
+}
+
+interface Protocol {
+  departureUrl(scope: Scope, upstream: Upstream, trip: Trip, loginHint: string | undefined): Promise<string>;
+  readAnswer(scope: Scope, upstream: Upstream, trip: Trip, answer: URLSearchParams): Promise<Assertion>;
+}
+
+// Loaded at first use: most nodes never need these libraries.
+function protocolOf({ config }: Upstream): Promise<Protocol> {
+  return config.kind === 'saml' ? import('./protocols/saml.ts') : import('./protocols/oauth.ts');
+}
+
+export function endpointOf(
+  { realm }: Scope,
+  { id }: Upstream,
+  name: 'callback' | 'acs' | 'metadata',
+): string {
+  return `${realm.issuer}/upstream/${id}/${name}`;
+}
+
+/** The state names the flow, and stays within the 80 bytes that SAML allows. Rejects with an `UpstreamFailure`. */
+export async function beginTrip(
+  scope: Scope,
+  upstream: Upstream,
+  { flowUid, mustBeFresh, loginHint }: { flowUid: string; mustBeFresh: boolean; loginHint?: string },
+): Promise<{ trip: Trip; url: string }> {
+  const trip = {
+    upstreamId: upstream.id,
+    source: upstream.source,
+    state: `${flowUid}.${randomToken().slice(0, 32)}`,
+    nonce: randomToken(),
+    verifier: randomToken(),
+    mustBeFresh,
+    startedAt: Date.now(),
+  };
+  return { trip, url: await (await protocolOf(upstream)).departureUrl(scope, upstream, trip, loginHint) };
+}
+
+export function flowUidIn(state: string): string {
+  return state.split('.')[0] ?? '';
+}
+
+/** Rejects with an `UpstreamFailure`. */
+export async function endTrip(
+  scope: Scope,
+  upstream: Upstream,
+  trip: Trip,
+  answer: URLSearchParams,
+): Promise<Assertion> {
+  if (trip.source !== upstream.source)
+    throw new UpstreamFailure('invalid', 'the upstream was changed meanwhile');
+  const assertion = await (await protocolOf(upstream)).readAnswer(scope, upstream, trip, answer);
+  if (!trip.mustBeFresh) return assertion;
+  if ((assertion.authenticatedAt ?? Infinity) < trip.startedAt - CLOCK_SKEW_SECONDS * 1000)
+    throw new UpstreamFailure(
+      'invalid',
+      'a new sign-in was asked for, and the answer is from an earlier one',
+    );
+  return { ...assertion, authenticatedAt: undefined };
+}

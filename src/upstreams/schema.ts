@@ -1,0 +1,97 @@
+import { X509Certificate } from 'node:crypto';
+import { z } from 'zod';
+import { domainSchema } from '../access/schema.ts';
+import { flagSchema, labelSchema, slugSchema } from '../platform/fields.ts';
+import { checkUpstreamRules } from './rules.ts';
+
+const textSchema = z
+  .string()
+  .trim()
+  .min(1)
+  .max(2000)
+  .regex(/^[^\p{Cc}\p{Cs}]*$/u, 'must be one line of text, without control characters');
+
+function isCertificate(pem: string): boolean {
+  try {
+    return !pem.includes('PRIVATE KEY') && !pem.includes('\0') && Boolean(new X509Certificate(pem));
+  } catch {
+    return false;
+  }
+}
+
+const certificateSchema = z
+  .string()
+  .trim()
+  .refine(isCertificate, 'must be a certificate in PEM form, from -----BEGIN CERTIFICATE----- to its end');
+
+const rolesSchema = z.array(labelSchema);
+
+const groupSchema = z.strictObject({
+  roles: rolesSchema.optional(),
+  tenants: z.record(slugSchema, rolesSchema).optional(),
+});
+
+/** The claim or attribute that holds each fact. */
+const claimsSchema = z
+  .strictObject({
+    subject: textSchema,
+    email: textSchema,
+    email_verified: textSchema,
+    name: textSchema,
+    groups: textSchema,
+  })
+  .partial();
+
+const SECONDS = 'must be a number of seconds from 1 to 30';
+
+const inputSchema = z.strictObject({
+  id: slugSchema,
+  kind: z.enum(['oidc', 'oauth2', 'google', 'entra', 'github', 'ldap', 'saml']),
+  name: labelSchema.optional(),
+  tenant: slugSchema.optional(),
+  domains: z.array(domainSchema).default([]),
+  trusted_domains: z.array(domainSchema).default([]),
+  create_accounts: z
+    .union([z.literal('trusted'), flagSchema], 'must be true, false or trusted')
+    .default(false),
+  local_sign_in: z.enum(['always', 'existing', 'never']).default('existing'),
+  groups: z.record(textSchema, groupSchema).default({}),
+  claims: claimsSchema.optional(),
+  button: flagSchema.optional(),
+  allow_http: flagSchema.optional(),
+  timeout: z.coerce.number(SECONDS).int(SECONDS).min(1, SECONDS).max(30, SECONDS).optional(),
+  secret: z.string().min(1).max(2000).optional(),
+  active: flagSchema.optional(),
+
+  issuer: textSchema.optional(),
+  authorization_url: textSchema.optional(),
+  token_url: textSchema.optional(),
+  userinfo_url: textSchema.optional(),
+  client_id: textSchema.optional(),
+  client_auth: z.enum(['basic', 'post']).optional(),
+  scopes: z.array(textSchema).optional(),
+
+  url: textSchema.optional(),
+  start_tls: flagSchema.optional(),
+  bind_dn: textSchema.optional(),
+  base_dn: textSchema.optional(),
+  filter: textSchema.optional(),
+
+  entity_id: textSchema.optional(),
+  sso_url: textSchema.optional(),
+  certificates: z.array(certificateSchema).min(1).optional(),
+});
+
+export type UpstreamInput = z.output<typeof inputSchema>;
+export type UpstreamConfig = Omit<UpstreamInput, 'id' | 'secret' | 'active'>;
+export type UpstreamKind = UpstreamInput['kind'];
+
+export const UPSTREAM_DEFAULTS: Partial<UpstreamConfig> = {
+  domains: [],
+  trusted_domains: [],
+  create_accounts: false,
+  local_sign_in: 'existing',
+  groups: {},
+};
+
+export const upstreamSchema = inputSchema.superRefine(checkUpstreamRules);
