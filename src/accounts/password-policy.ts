@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import type { Translate } from '../platform/messages/translate.ts';
 import type { Scope } from '../platform/scope.ts';
 import { displayEmail } from './email.ts';
@@ -5,16 +6,22 @@ import { LONGEST_PASSWORD } from './passwords.ts';
 
 const RUNS = ['01234567890123456789', 'abcdefghijklmnopqrstuvwxyz', 'qwertyuiopasdfghjklzxcvbnm'];
 
+function folded(text: string): string {
+  return text.normalize('NFKC').toLowerCase();
+}
+
 function commonPasswords(scope: Scope): Promise<Set<string>> {
   return scope.recent('common passwords', Infinity, async () => {
     const { dictionary } = await import('@zxcvbn-ts/language-common');
-    return new Set(dictionary['passwords-common']);
+    const file = scope.settings.GATEHOUSE_PASSWORD_BLOCKLIST;
+    const listed = file ? folded(await readFile(file, 'utf8')).match(/[^\r\n\uFEFF]+/g) : null;
+    return new Set([...dictionary['passwords-common'], ...(listed ?? [])]);
   });
 }
 
 /** Few listed passwords are long enough to matter, so the usual ways of padding one count too. */
 async function isGuessable(scope: Scope, password: string, email: string): Promise<boolean> {
-  const text = password.normalize('NFKC').toLowerCase();
+  const text = folded(password);
   const unit = /^(.+?)\1+$/su.exec(text)?.[1] ?? text;
   const cores = [unit, text.replace(/[\d\p{P}\p{S}]{1,5}$/u, ''), text.replace(/123\d*[\p{P}\p{S}]*$/u, '')];
   const own = [email, displayEmail(email), email.split('@')[0], scope.realm.name.toLowerCase()];

@@ -1,3 +1,4 @@
+import { accessSync, constants, statSync } from 'node:fs';
 import proxyAddress from 'proxy-addr';
 import { z } from 'zod';
 import { isLoopbackHost } from './addresses.ts';
@@ -56,6 +57,19 @@ const proxiesSchema = z
     }
   }, 'must list addresses or networks, such as 10.0.0.0/8,loopback');
 
+const LARGEST_BLOCKLIST_BYTES = 16 * 1024 * 1024;
+
+// Every process holds the list in memory.
+const blocklistSchema = z.string().refine((path) => {
+  try {
+    accessSync(path, constants.R_OK);
+    const file = statSync(path);
+    return file.isFile() && file.size <= LARGEST_BLOCKLIST_BYTES;
+  } catch {
+    return false;
+  }
+}, 'must name a readable file of at most 16 MiB');
+
 const secretSchema = z
   .string()
   .min(32, 'must have at least 32 characters; make one with: openssl rand -hex 32');
@@ -112,6 +126,7 @@ export const settingsSchema = z.object({
   GATEHOUSE_TOTP_DRIFT: flagSchema.default(true),
   GATEHOUSE_SINGLE_SESSION: flagSchema.default(false),
   GATEHOUSE_PASSWORD_MIN_LENGTH: wholeNumber(8, 128).default(12),
+  GATEHOUSE_PASSWORD_BLOCKLIST: blocklistSchema.optional(),
   GATEHOUSE_PASSWORD_QUEUE: wholeNumber(0, 10_000).default(64),
   GATEHOUSE_FAILURES_PER_ACCOUNT: wholeNumber(1, 1_000_000).default(10),
   GATEHOUSE_FAILURES_PER_SOURCE: wholeNumber(1, 1_000_000).default(50),

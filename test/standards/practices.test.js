@@ -1,15 +1,24 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { translator } from '../../src/platform/messages/translate.ts';
+import { parseSettings } from '../../src/platform/settings.ts';
 import { jsonApp } from '../gateways/support.js';
 import { protocolServer, refusalOf } from '../oidc/support.js';
 import { WRONG_TOTP, afterPassword, askForReset, linkIn, postAction, silently } from '../signin/helpers.js';
 import { App, answerOf } from '../support/app.js';
 import { Browser } from '../support/browser.js';
 import { gatehouse, gatehouseJson } from '../support/cli.js';
+import { scratchFolder } from '../support/store.js';
 import { TOTP_SECRET, awayFromStepEnd, totp } from '../support/totp.js';
 
 // RFC 9700 and OWASP ASVS, on a server with the settings that SECURITY.md gives for closing its departures.
 
+const blocklist = join(scratchFolder(), 'passwords.txt');
+writeFileSync(blocklist, '\uFEFFAcme Rocket Sled\r\n\r\nleaked-last-winter\n');
+
 const server = await protocolServer(undefined, {
+  GATEHOUSE_PASSWORD_BLOCKLIST: blocklist,
   GATEHOUSE_REQUIRE_PKCE: 'true',
   GATEHOUSE_REFRESH_GRACE: '0',
   GATEHOUSE_TOTP_DRIFT: 'false',
@@ -109,6 +118,26 @@ describe('require_mfa: strong closes email as a factor', async () => {
 });
 
 describe('ASVS', () => {
+  test("6.2.12: a password on the operator's list is refused, padded too", async () => {
+    const person = await server.addAccount();
+    await askForReset(await app.authorize(new Browser(server)), person.email);
+    const page = await new Browser(server).open(linkIn(await server.mail.next(person.email)));
+    const choose = (password) => page.submit({ password });
+    for (const password of ['leaked-last-winter', 'acme rocket sled26!'])
+      expect((await choose(password)).text).toContain(translator()('new_password.common'));
+    await choose('leaked-next-winter');
+    expect(await server.events({ type: 'password.changed', account_id: person.id })).toHaveLength(1);
+  });
+
+  test.each([`${blocklist}.missing`, scratchFolder()])(
+    '6.2.12: a list that cannot be read stops the start (%#)',
+    (path) => {
+      expect(() => parseSettings({ GATEHOUSE_PASSWORD_BLOCKLIST: path })).toThrow(
+        /GATEHOUSE_PASSWORD_BLOCKLIST.*must name a readable file/,
+      );
+    },
+  );
+
   test("6.5.5: without drift, only this step's code is right", async () => {
     const page = await afterPassword(app, await server.addAccount({ totp_secret: TOTP_SECRET }));
     await awayFromStepEnd();
