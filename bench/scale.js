@@ -14,6 +14,8 @@ import { median, printTable } from './lib/table.js';
 import { basic, codeFlow, token, workloads } from './workloads.js';
 
 const options = readOptions({ sizes: '1000,10000,100000,1000000', rounds: '1', chart: '' });
+// Memory for a store of this size. Durability stays as it is.
+const TUNING = 'shared_buffers = 4GB\nmax_wal_size = 8GB\nmaintenance_work_mem = 512MB\n';
 const SEARCHES = [
   'person77',
   'person777@example.com',
@@ -130,4 +132,4 @@ await withPostgres(async () => {
   printTable(rates);
   printTable(searches);
   if (options.chart) writeFileSync(options.chart, lineChart(rates));
-});
+}, TUNING);

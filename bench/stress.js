@@ -52,25 +52,30 @@ async function soak(peer) {
 }
 
 await withPostgres(() =>
-  withPeer('gatehouse', options, async (peer) => {
-    printTable(await soak(peer));
-    const records = [];
-    for (const workload of ['client_credentials', 'refresh']) {
-      // Signed in before the flood, which would shed the sign-in that a refresh begins with.
-      const connections = peer.users.slice(0, 4).map(() => new Connection());
-      const operations = await Array.fromAsync(connections, (connection, index) =>
-        workloads[workload].prepare(peer, connection, peer.users[index]),
-      );
-      const prepared = {
-        ...workloads[workload],
-        prepare: (_peer, _connection, _user, index) => operations[index],
-      };
-      records.push({
-        labels: { workload },
-        values: await duringFlood(peer, () => measure(peer, prepared, options, connections)),
-      });
-      for (const connection of connections) connection.close();
-    }
-    printTable(records);
-  }),
+  // A real flood comes from many addresses, and is not stopped by the limit for one.
+  withPeer(
+    'gatehouse',
+    { ...options, settings: { GATEHOUSE_UNFINISHED_PER_SOURCE: '1000000' } },
+    async (peer) => {
+      printTable(await soak(peer));
+      const records = [];
+      for (const workload of ['client_credentials', 'refresh']) {
+        // Signed in before the flood, which would shed the sign-in that a refresh begins with.
+        const connections = peer.users.slice(0, 4).map(() => new Connection());
+        const operations = await Array.fromAsync(connections, (connection, index) =>
+          workloads[workload].prepare(peer, connection, peer.users[index]),
+        );
+        const prepared = {
+          ...workloads[workload],
+          prepare: (_peer, _connection, _user, index) => operations[index],
+        };
+        records.push({
+          labels: { workload },
+          values: await duringFlood(peer, () => measure(peer, prepared, options, connections)),
+        });
+        for (const connection of connections) connection.close();
+      }
+      printTable(records);
+    },
+  ),
 );

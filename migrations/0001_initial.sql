@@ -320,6 +320,14 @@ CREATE TABLE code_failures (
   FOREIGN KEY (realm_id, account_id) REFERENCES accounts (realm_id, id) ON DELETE CASCADE
 );
 
+-- Every use moves expires_at on. With an index on it, each use would rewrite all the row's index entries.
+-- So sweeps go by due_at, which is never later, and which they bring up to date when it has passed.
+CREATE FUNCTION set_due_at() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  NEW.due_at = NEW.expires_at;
+  RETURN NEW;
+END $$;
+
 -- An expired session keeps its row, with no token, for as long as it has offline grants.
 CREATE TABLE sessions (
   id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
@@ -339,11 +347,14 @@ CREATE TABLE sessions (
   idle_seconds integer NOT NULL,
   ends_at timestamptz NOT NULL,
   expires_at timestamptz NOT NULL,
+  due_at timestamptz NOT NULL,
   -- No cascade: a session leaves only through the function that tells its apps.
   FOREIGN KEY (realm_id, account_id) REFERENCES accounts (realm_id, id)
-);
+) WITH (fillfactor = 85);
 CREATE INDEX sessions_account ON sessions (account_id);
-CREATE INDEX sessions_expiry ON sessions (expires_at) WHERE token_digest IS NOT NULL;
+CREATE INDEX sessions_due ON sessions (due_at) WHERE token_digest IS NOT NULL;
+CREATE TRIGGER sessions_due BEFORE INSERT OR UPDATE ON sessions
+  FOR EACH ROW WHEN (NEW.due_at IS NULL OR NEW.due_at > NEW.expires_at) EXECUTE FUNCTION set_due_at();
 
 -- One authorization: its code, its tenant and its family of refresh tokens.
 CREATE TABLE grants (
@@ -370,11 +381,14 @@ CREATE TABLE grants (
   refresh_expires_at timestamptz,
   created_at timestamptz NOT NULL DEFAULT now(),
   expires_at timestamptz NOT NULL,
+  due_at timestamptz NOT NULL,
   FOREIGN KEY (realm_id, client_id) REFERENCES clients ON DELETE CASCADE
-);
+) WITH (fillfactor = 85);
 CREATE INDEX grants_session ON grants (session_id);
 CREATE INDEX grants_account ON grants (account_id);
-CREATE INDEX grants_expiry ON grants (expires_at);
+CREATE INDEX grants_due ON grants (due_at);
+CREATE TRIGGER grants_due BEFORE INSERT OR UPDATE ON grants
+  FOR EACH ROW WHEN (NEW.due_at IS NULL OR NEW.due_at > NEW.expires_at) EXECUTE FUNCTION set_due_at();
 
 CREATE TABLE device_codes (
   digest bytea PRIMARY KEY,

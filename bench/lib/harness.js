@@ -1,4 +1,4 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { appendFile, mkdtemp, rm } from 'node:fs/promises';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -29,12 +29,14 @@ async function cleaningUp(work) {
   }
 }
 
-/** Without DATABASE_URL, everything runs on a throwaway embedded PostgreSQL with its stock settings. */
-export function withPostgres(work) {
+/** Without DATABASE_URL, everything runs on a throwaway embedded PostgreSQL, with its stock settings and `tuning`. */
+export function withPostgres(work, tuning = '') {
   return cleaningUp(async (defer) => {
     if (!process.env.DATABASE_URL) {
       const folder = await mkdtemp(join(tmpdir(), 'gatehouse-bench-'));
       defer(() => rm(folder, { recursive: true }));
+      await (await useEmbeddedPostgres(folder)).release();
+      await appendFile(join(folder, 'postgres', 'postgresql.conf'), tuning);
       const postgres = await useEmbeddedPostgres(folder);
       defer(postgres.release);
       process.env.DATABASE_URL = postgres.url;
@@ -45,11 +47,11 @@ export function withPostgres(work) {
 }
 
 /** A peer is peers/NAME.js exporting setup(). It gets a new database and process. `NAME+VARIANT` passes a variant. */
-export function withPeer(label, { connections, fill }, work) {
+export function withPeer(label, { connections, ...more }, work) {
   return cleaningUp(async (defer) => {
     const [name, variant] = label.split('+');
     const users = Array.from({ length: Number(connections) }, (_, index) => makeUser(index));
-    const peer = await (await import(`../peers/${name}.js`)).setup({ users, defer, variant, fill });
+    const peer = await (await import(`../peers/${name}.js`)).setup({ users, defer, variant, ...more });
     Object.assign(peer, { users }, await peer.start());
     defer(peer.stop);
     return work(peer);

@@ -27,7 +27,7 @@ async function startRedis(defer) {
 }
 
 /** `variant` is `redis` or `2-workers`. `fill` is handed the store before the server starts. */
-export async function setup({ users, defer, variant, fill }) {
+export async function setup({ users, defer, variant, fill, settings }) {
   const database = await scratchDatabase(defer);
   const port = await freePort();
   const issuer = `http://127.0.0.1:${port}`;
@@ -36,6 +36,7 @@ export async function setup({ users, defer, variant, fill }) {
     GATEHOUSE_ISSUER: issuer,
     DATABASE_URL: database.url,
     GATEHOUSE_SECRET: secret(),
+    ...settings,
   };
   const client = { id: 'bench', secret: secret() };
   const service = { id: 'service', secret: secret() };

@@ -4,28 +4,38 @@ import type { Scope } from '../platform/scope.ts';
 import { normalizeEmail } from './email.ts';
 import { ACCOUNT_COLUMNS, type Account } from './store.ts';
 
-function matching(typed: string): Sql {
-  const text = normalizeEmail(typed) ?? typed.trim().normalize('NFC');
-  if (isUuid(text)) return sql`id = ${text}`;
-  // The index needs three letters or digits together. With fewer, only the start of an address is compared.
-  if (!/[\p{L}\d]{3}/u.test(text) && /^[\x20-\x7e]*$/.test(text)) {
-    const start = text.toLowerCase();
-    return sql`email >= ${start} AND email < ${`${start}zzzz`} AND starts_with(email, ${start})`;
-  }
-  const pattern = `%${text.replace(/[\\%_]/g, '\\$&')}%`;
-  return sql`lower(email || ' ' || coalesce(name, '') || ' ' || coalesce(username, '')) LIKE lower(${pattern})`;
-}
+/** As the index has it. */
+const SEARCHED = sql`lower(email || ' ' || coalesce(name, '') || ' ' || coalesce(username, ''))`;
+const ROWS_AHEAD = 3000;
 
 /** By address. `text` is an id, or a part of an address, name or username; `among` is SQL for account ids. */
-export function searchAccounts(
+export async function searchAccounts(
   { db, realm }: Scope,
   filter: { text?: string; after?: string; among?: Sql },
   limit: number | null,
 ): Promise<Account[]> {
-  return db.search(sql`
-    SELECT ${ACCOUNT_COLUMNS} FROM accounts WHERE realm_id = ${realm.id}
-      ${sqlIf(filter.text, sql`AND ${matching(filter.text ?? '')}`)}
-      ${sqlIf(filter.among, sql`AND id IN (${filter.among})`)}
-      ${sqlIf(filter.after, sql`AND email > ${filter.after}`)}
-    ORDER BY email LIMIT ${limit}`);
+  const all = sql`SELECT * FROM accounts WHERE realm_id = ${realm.id}
+    ${sqlIf(filter.among, sql`AND id IN (${filter.among})`)} ${sqlIf(filter.after, sql`AND email > ${filter.after}`)}`;
+  const page = (rows: Sql, condition: Sql = sql`true`): Promise<Account[]> =>
+    db.search(
+      sql`SELECT ${ACCOUNT_COLUMNS} FROM (${rows}) found WHERE ${condition} ORDER BY email LIMIT ${limit}`,
+    );
+
+  const email = normalizeEmail(filter.text ?? '');
+  const text = email ?? filter.text?.trim().normalize('NFC');
+  if (!text) return page(all);
+  if (isUuid(text)) return page(all, sql`id = ${text}`);
+  const exact = email ? await page(all, sql`email = ${email}`) : [];
+  if (exact.length > 0) return exact;
+  // The index needs three letters or digits together. With fewer, only the start of an address is compared.
+  if (!/\w{3}|[^\x20-\x7e]/.test(text)) {
+    const start = text.toLowerCase();
+    return page(all, sql`email >= ${start} AND email < ${`${start}zzzz`} AND starts_with(email, ${start})`);
+  }
+
+  // Common text fills a page from the next few rows, and rare text is best found by the index. The planner
+  // cannot tell which it is, and may walk through every address. OFFSET keeps it from trying.
+  const matches = sql`${SEARCHED} LIKE lower(${`%${text.replace(/[\\%_]/g, '\\$&')}%`})`;
+  const near = await page(sql`${all} ORDER BY email LIMIT ${ROWS_AHEAD}`, matches);
+  return near.length === limit ? near : page(sql`${all} AND ${matches} OFFSET 0`);
 }

@@ -1,6 +1,6 @@
-import { networkOf } from '../platform/addresses.ts';
+import { sourceOf } from '../platform/addresses.ts';
 import { DAY, MINUTE } from '../platform/duration.ts';
-import type { Origin, Scope } from '../platform/scope.ts';
+import type { Scope } from '../platform/scope.ts';
 import { mailboxOf } from './email.ts';
 
 const WINDOW_SECONDS = 15 * MINUTE;
@@ -9,11 +9,6 @@ const MAIL_SHARE_OF_A_SOURCE = 5;
 export interface Allowance {
   key: string;
   failures: number;
-}
-
-// One IPv6 customer has a whole /64.
-function sourceOf({ address }: Origin): string {
-  return address ? networkOf(address, { ipv4: 32, ipv6: 64 }) : 'unknown';
 }
 
 /**
@@ -30,7 +25,7 @@ export function allowancesFor(
   return [
     { key: `password account ${realm.id} ${email}`, failures },
     {
-      key: `password source ${realm.id} ${sourceOf(origin)}`,
+      key: `password source ${realm.id} ${sourceOf(origin.address)}`,
       failures: settings.GATEHOUSE_FAILURES_PER_SOURCE,
     },
   ];
@@ -58,7 +53,7 @@ export async function chargeFailure({ counters }: Scope, allowances: Allowance[]
 export function sourceAllowance({ realm, origin, settings }: Scope, what: string): Allowance[] {
   return [
     {
-      key: `${what} source ${realm.id} ${sourceOf(origin)}`,
+      key: `${what} source ${realm.id} ${sourceOf(origin.address)}`,
       failures: settings.GATEHOUSE_FAILURES_PER_SOURCE,
     },
   ];
@@ -79,7 +74,7 @@ export async function chargeMailShare(
   email: string,
 ): Promise<number> {
   const { count, secondsLeft } = await counters.add(
-    `mail share ${kind} ${realm.id} ${sourceOf(origin)} ${mailboxOf(email)}`,
+    `mail share ${kind} ${realm.id} ${sourceOf(origin.address)} ${mailboxOf(email)}`,
     DAY,
   );
   return count > MAIL_SHARE_OF_A_SOURCE ? Math.max(1, secondsLeft) : 0;

@@ -21,6 +21,8 @@ export interface AuditFilter {
   accountId?: string;
   clientId?: string;
   actor?: string;
+  /** Events whose details include these. */
+  details?: object;
   since?: Date;
   until?: Date;
   /** Continues a listing below this event's id. */
@@ -40,6 +42,7 @@ export function searchAudit(
       ${sqlIf(filter.accountId, sql`AND account_id = ${filter.accountId}`)}
       ${sqlIf(filter.clientId, sql`AND client_id = ${filter.clientId}`)}
       ${sqlIf(filter.actor, sql`AND actor = ${filter.actor}`)}
+      ${sqlIf(filter.details, sql`AND details @> ${filter.details}`)}
       ${sqlIf(filter.since, sql`AND at >= ${filter.since}`)}
       ${sqlIf(filter.until, sql`AND at < ${filter.until}`)}
       ${sqlIf(filter.before, sql`AND id < ${filter.before}`)}

@@ -18,3 +18,8 @@ export function networkOf(address: string, bits: { ipv4: number; ipv6: number })
   const [family, size] = address.includes(':') ? [ipaddr.IPv6, bits.ipv6] : [ipaddr.IPv4, bits.ipv4];
   return `${family.networkAddressFromCIDR(`${address}/${size}`).toString()}/${size}`;
 }
+
+/** What a throttle counts by. One IPv6 customer has a whole /64. */
+export function sourceOf(address: string | undefined): string {
+  return address ? networkOf(address, { ipv4: 32, ipv6: 64 }) : 'unknown';
+}

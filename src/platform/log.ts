@@ -13,7 +13,8 @@ function serializeError(error: unknown): object {
 /** Lines wait a twentieth of a second at most. A write stays below the size that a pipe keeps whole, for workers that share one. */
 function bufferedOutput(): DestinationStream {
   let waiting = '';
-  const output = pino.destination({ sync: true });
+  // On a full disk the log loses lines, and the server goes on.
+  const output = pino.destination({ sync: true, maxLength: 1 << 20 }).on('error', () => undefined);
   function flush(): void {
     if (waiting) output.write(waiting);
     waiting = '';

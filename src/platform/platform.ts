@@ -16,6 +16,7 @@ import { connectRedis, type RedisLink } from './redis.ts';
 import { createRevised, type Revised } from './revised.ts';
 import { createScratch, type Scratch } from './scratch.ts';
 import type { Settings } from './settings.ts';
+import { createUnfinished, type Unfinished } from './unfinished.ts';
 import { openVault, type Vault } from './vault.ts';
 import { createViews, type RenderView } from './views.ts';
 
@@ -35,6 +36,7 @@ export interface Platform {
   counters: Counters;
   jobs: Jobs;
   hashing: Hashing;
+  unfinished: Unfinished;
   recent: Recent;
   revised: Revised;
   render: RenderView;
@@ -77,7 +79,7 @@ export async function openPlatform(
       settings.GATEHOUSE_SECRET ?? (await readOrCreateSecret(dataDir, 'secret', !hasEmbeddedStore(dataDir)));
     let url = settings.DATABASE_URL;
     if (!url) {
-      const embedded = await useEmbeddedPostgres(dataDir);
+      const embedded = await useEmbeddedPostgres(dataDir, log);
       closers.push(() => embedded.release());
       url = embedded.url;
     }
@@ -113,6 +115,7 @@ export async function openPlatform(
         counters,
         jobs,
         hashing: createHashing(settings),
+        unfinished: createUnfinished(settings),
         recent: createRecent(),
         revised: createRevised(),
         render,

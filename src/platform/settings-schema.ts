@@ -130,6 +130,7 @@ export const settingsSchema = z.object({
   GATEHOUSE_PASSWORD_QUEUE: wholeNumber(0, 10_000).default(64),
   GATEHOUSE_FAILURES_PER_ACCOUNT: wholeNumber(1, 1_000_000).default(10),
   GATEHOUSE_FAILURES_PER_SOURCE: wholeNumber(1, 1_000_000).default(50),
+  GATEHOUSE_UNFINISHED_PER_SOURCE: wholeNumber(1, 1_000_000).default(1200),
 
   GATEHOUSE_CODE_TTL: durationSchema(1, 10 * MINUTE).default(MINUTE),
   GATEHOUSE_DEVICE_CODE_TTL: durationSchema(1, HOUR).default(10 * MINUTE),

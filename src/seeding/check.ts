@@ -142,7 +142,7 @@ function readSource(seed: Seed, source: Source, env: Environment, settings: Sett
   readLogo(reading, []);
   const topLevel = validate(fileSchema, data);
   report(reading, [], topLevel.problems);
-  readRealmConfig(reading, topLevel.value as Partial<RealmConfig> | undefined);
+  readRealmConfig(reading, topLevel.value);
   readRealm(reading);
   for (const [key, section] of SECTIONS) {
     const list = valueAt(data, [key]);

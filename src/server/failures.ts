@@ -1,3 +1,4 @@
+import { MINUTE } from '../platform/duration.ts';
 import { translator } from '../platform/messages/translate.ts';
 import { isOutage } from '../platform/postgres/database.ts';
 import type { WebContext, WebMiddleware } from '../platform/web/context.ts';
@@ -6,7 +7,11 @@ import { renderMessage } from '../platform/web/pages.ts';
 import { ApiProblem, answerProblem } from '../platform/web/problems.ts';
 
 const RETRY_SECONDS = 5;
-const OAUTH_ERRORS: Record<number, string> = { 500: 'server_error', 503: 'temporarily_unavailable' };
+const OAUTH_ERRORS: Record<number, string> = {
+  429: 'temporarily_unavailable',
+  500: 'server_error',
+  503: 'temporarily_unavailable',
+};
 const PROBLEM_CODES: Record<number, string> = {
   ...OAUTH_ERRORS,
   404: 'not_found',
@@ -25,6 +30,7 @@ function answer(ctx: WebContext, { status, advice }: RequestFailure): void {
   const { t, scope, answers } = ctx.state;
   ctx.remove('Location');
   if (status === 503) ctx.set('Retry-After', String(RETRY_SECONDS));
+  if (status === 429) ctx.set('Retry-After', String(MINUTE));
   if (ctx.path.startsWith('/v1/'))
     return answerProblem(
       ctx,

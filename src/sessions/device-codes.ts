@@ -45,6 +45,7 @@ export async function saveDeviceCode(
   request: DeviceRequest,
   lifetime: number,
 ): Promise<void> {
+  await scope.unfinished.begin(scope.origin.address);
   await scope.db.query(sql`
     INSERT INTO device_codes (digest, realm_id, client_id, user_code_digest, request, address, expires_at)
     VALUES (${digest(codes.device)}, ${scope.realm.id}, ${clientId}, ${userCodeDigest(scope, codes.user)}, ${request},

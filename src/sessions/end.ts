@@ -2,6 +2,7 @@ import { audit } from '../audit/events.ts';
 import { forgetBrowsers } from '../factors/trusted-browsers.ts';
 import { deleteBatch, sql, sqlIf, type Database, type Sql } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
+import { HAS_EXPIRED, postponeDue } from './due.ts';
 import { queueLogoutNotices } from './logout-notices.ts';
 import { SESSION_COLUMNS, pageSessions, type Session } from './store.ts';
 
@@ -27,7 +28,7 @@ export type WhichSessions = { sessionId: string } | { accountId: string; except?
 
 function lockClause(which: WhichSessions): Sql {
   if (which === 'overdue')
-    return sql`token_digest IS NOT NULL AND expires_at <= now() LIMIT ${EXPIRY_BATCH} FOR UPDATE SKIP LOCKED`;
+    return sql`token_digest IS NOT NULL AND ${HAS_EXPIRED} LIMIT ${EXPIRY_BATCH} FOR UPDATE SKIP LOCKED`;
   if ('sessionId' in which) return sql`id = ${which.sessionId} FOR UPDATE`;
   return sql`account_id = ${which.accountId} ${sqlIf(which.except, sql`AND id <> ${which.except}`)} ORDER BY id FOR UPDATE`;
 }
@@ -88,7 +89,8 @@ export async function revokeAllSessions(scope: Scope): Promise<string[]> {
 
 /** True when more may be overdue. */
 export async function expireSessions(scope: Scope): Promise<boolean> {
-  return (await endSessions(scope, 'overdue', 'expired')).length === EXPIRY_BATCH;
+  const hasMore = await postponeDue(scope.db, sql`sessions`, sql`token_digest IS NOT NULL`);
+  return (await endSessions(scope, 'overdue', 'expired')).length === EXPIRY_BATCH || hasMore;
 }
 
 /** Removes expired sessions once their last offline grant has gone. */

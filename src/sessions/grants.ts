@@ -9,6 +9,7 @@ import { batchable, deleteBatch, sql, type Database, type Sql } from '../platfor
 import { transaction, type Scope } from '../platform/scope.ts';
 import { digest } from '../platform/secrets.ts';
 import type { Binding } from './binding.ts';
+import { HAS_EXPIRED, postponeDue } from './due.ts';
 import { IS_LIVE, TOUCH, type Session } from './store.ts';
 
 /** One authorization of one app. Its code and all its tokens die with it. */
@@ -155,6 +156,7 @@ export function reviewGrant(scope: Scope, grant: Grant, client: Client): Decisio
   });
 }
 
-export function sweepGrants(db: Database): Promise<boolean> {
-  return deleteBatch(db, sql`grants`, sql`expires_at <= now()`);
+export async function sweepGrants(db: Database): Promise<boolean> {
+  const hasMore = await postponeDue(db, sql`grants`);
+  return (await deleteBatch(db, sql`grants`, HAS_EXPIRED)) || hasMore;
 }

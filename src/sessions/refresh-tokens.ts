@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { searchAudit } from '../audit/search.ts';
 import type { Lifetimes } from '../clients/lifetimes.ts';
+import { secondsFromNow } from '../platform/duration.ts';
 import { batchable, sql } from '../platform/postgres/database.ts';
 import type { Scope } from '../platform/scope.ts';
 import { digest, sameSecret } from '../platform/secrets.ts';
@@ -23,6 +25,8 @@ export interface RefreshToken {
   latestGeneration: number;
   /** Undefined while it is the family's latest token. */
   replacedSecondsAgo: number | undefined;
+  /** Replaced by a refresh that failed before its answer, so that nobody has the successor. */
+  wasCutShort: boolean;
   issuedAt: Date;
   /** The family's: every use moves it on, up to the absolute limit. */
   expiresAt: Date;
@@ -62,7 +66,7 @@ const ATTACH = batchable(
   sql`id uuid, digest bytea, payload jsonb, ${LIFETIME_COLUMNS}`,
   (item, skipLocked) => sql`
   WITH held AS (SELECT item.* FROM ${item} JOIN grants ON grants.id = item.id FOR UPDATE OF grants ${skipLocked})
-  UPDATE grants SET refresh_digest = held.digest, refresh = payload, ${RENEWAL} FROM held WHERE grants.id = held.id RETURNING n`,
+  UPDATE grants SET refresh_digest = held.digest, refresh = payload, due_at = ${REFRESH_EXPIRY}, ${RENEWAL} FROM held WHERE grants.id = held.id RETURNING n`,
 );
 
 export async function attachRefreshToken(
@@ -93,6 +97,18 @@ const FIND_FAMILY = batchable<object, FamilyRow>(
   SELECT n, found.* FROM ${item}, LATERAL (${selectGrant(sql`refresh_digest = item.digest`, FAMILY_COLUMNS)}) found`,
 );
 
+/** No tokens leave before their audit event is committed. Once the log no longer reaches back that far, we assume they did. */
+async function wasAnswered(scope: Scope, grant: Grant, since: Date): Promise<boolean> {
+  if (since < secondsFromNow(-scope.settings.GATEHOUSE_AUDIT_RETENTION)) return true;
+  const filter = {
+    types: ['token.issued' as const],
+    accountId: grant.accountId,
+    details: { grant: grant.id },
+    since,
+  };
+  return (await searchAudit(scope, filter, 1)).length > 0;
+}
+
 /** Finds replaced and expired tokens too, for as long as their grant lives. */
 export async function findRefreshToken(scope: Scope, token: string): Promise<RefreshToken | undefined> {
   const decoded = decode(scope, token);
@@ -102,12 +118,14 @@ export async function findRefreshToken(scope: Scope, token: string): Promise<Ref
   if (!row || decoded.generation > row.generation) return undefined;
 
   const { refresh, generation, refreshExpiresAt, issuedAt, secondsAgo, ...grant } = row;
+  const isPrevious = decoded.generation === generation - 1;
   return {
     ...decoded,
     grant,
     payload: refresh,
     latestGeneration: generation,
     replacedSecondsAgo: decoded.generation === generation ? undefined : (secondsAgo ?? Infinity),
+    wasCutShort: isPrevious && !(await wasAnswered(scope, grant, issuedAt)),
     issuedAt,
     expiresAt: refreshExpiresAt,
   };
@@ -115,6 +133,7 @@ export async function findRefreshToken(scope: Scope, token: string): Promise<Ref
 
 /** Presented again after its grace: one of two holders is a thief (RFC 9700, section 4.14.2). */
 export function isReused(token: RefreshToken, lifetimes: Lifetimes): boolean {
+  if (token.wasCutShort && lifetimes.refresh_grace > 0) return false;
   return token.replacedSecondsAgo !== undefined && token.replacedSecondsAgo >= lifetimes.refresh_grace;
 }
 

@@ -111,6 +111,7 @@ export async function createFlow(
   start: Pick<Flow, 'request' | 'returnTo'> & Partial<Flow>,
 ): Promise<Flow> {
   const { scope } = ctx.state;
+  await scope.unfinished.begin(scope.origin.address);
   const lifetime = scope.settings.GATEHOUSE_SIGN_IN_TTL;
   const flow = {
     uid: randomToken(),

@@ -105,6 +105,7 @@ export async function advance(visit: Visit): Promise<PageStep | Done> {
   flow.pending = undefined;
   flow.wantsAnotherAccount = false;
   flow.freshSessionId = signedIn?.session.id;
+  if (signedIn) await scope.unfinished.finish(scope.origin.address);
   if (signedIn) rememberDevice(ctx, step.subject);
   if (signedIn) await isTrusted(ctx, step.subject.id, signedIn.session.id);
   return advance(visit);

@@ -11,7 +11,8 @@ export default async function setup(project) {
     throw new Error(`In CI a skip is a failure.\n${skipped.join('\n')}`);
 
   const folder = await mkdtemp(join(tmpdir(), 'gatehouse-test-'));
-  const postgres = await useEmbeddedPostgres(folder);
+  const { TEST_DATABASE_URL: url } = process.env;
+  const postgres = url ? { url, release() {} } : await useEmbeddedPostgres(folder);
   project.provide('programs', paths);
   project.provide('postgresUrl', postgres.url);
   project.provide('scratchFolder', folder);

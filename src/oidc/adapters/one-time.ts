@@ -1,8 +1,9 @@
 import { errors, type Adapter, type AdapterPayload } from 'oidc-provider';
+import { isPublicClient } from '../../clients/rules.ts';
 import { secondsFromNow } from '../../platform/duration.ts';
 import type { Scope } from '../../platform/scope.ts';
 import { isSpent, spendId } from '../../sessions/spent-ids.ts';
-import { currentExchange, type Exchange } from '../exchange.ts';
+import { currentExchange, ownClient, type Exchange } from '../exchange.ts';
 
 function pushedKey({ realm }: Scope, id: string): string {
   return `pushed request ${realm.id} ${id}`;
@@ -15,7 +16,9 @@ function keptSeconds({ settings }: Scope): number {
 
 export const pushedRequestAdapter: Partial<Adapter> = {
   async upsert(id, { jti, ...payload }) {
-    const { scope } = currentExchange();
+    const { scope, ctx } = currentExchange();
+    // An app's server has proved itself, and pushes for all its people from one address.
+    if (isPublicClient(ownClient(ctx.oidc.client).config)) await scope.unfinished.begin(scope.origin.address);
     await scope.scratch.create(pushedKey(scope, id), payload, keptSeconds(scope));
   },
   async find(id) {

@@ -432,6 +432,9 @@ export const de: Catalogue = {
   'error.fault':
     'Bei uns ist ein Fehler aufgetreten. Versuchen Sie es erneut. Falls der Fehler bestehen bleibt, informieren Sie Ihre Administration.',
   'error.busy': 'Gerade melden sich sehr viele Personen an. Versuchen Sie es in wenigen Sekunden erneut.',
+  'error.too_many':
+    'Aus Ihrem Netzwerk wurden zu viele Anmeldungen begonnen. Versuchen Sie es in einer Minute erneut.',
+  'error.too_deep': 'Das JSON ist zu tief verschachtelt.',
 
   'mail.code.subject': '{code} ist Ihr Code für {brand}',
   'mail.code.intro': 'Geben Sie diesen Code ein, um mit {app} fortzufahren:',

@@ -402,6 +402,8 @@ export const en = {
   'error.fault':
     'Something went wrong on our side. Try again; if it keeps happening, tell your administrator.',
   'error.busy': 'Very many people are signing in right now. Try again in a few seconds.',
+  'error.too_many': 'Too many sign-ins were started from your network. Try again in a minute.',
+  'error.too_deep': 'The JSON is nested too deeply.',
 
   'mail.code.subject': '{code} is your {brand} code',
   'mail.code.intro': 'Enter this code to continue to {app}:',

@@ -416,6 +416,8 @@ export const es: Catalogue = {
     'Se ha producido un error por nuestra parte. Vuelva a intentarlo; si persiste, avise a su administrador.',
   'error.busy':
     'Muchas personas están iniciando sesión en este momento. Inténtelo de nuevo en unos segundos.',
+  'error.too_many': 'Se han iniciado demasiados accesos desde su red. Inténtelo de nuevo en un minuto.',
+  'error.too_deep': 'El JSON está anidado a demasiada profundidad.',
 
   'mail.code.subject': '{code} es su código de {brand}',
   'mail.code.intro': 'Introduzca este código para continuar en {app}:',

@@ -426,6 +426,8 @@ export const fr: Catalogue = {
   'error.fault':
     'Une erreur s’est produite de notre côté. Réessayez ; si elle persiste, prévenez votre administrateur.',
   'error.busy': 'De très nombreuses personnes se connectent en ce moment. Réessayez dans quelques secondes.',
+  'error.too_many': 'Trop de connexions ont été lancées depuis votre réseau. Réessayez dans une minute.',
+  'error.too_deep': 'Le JSON est trop profondément imbriqué.',
 
   'mail.code.subject': '{code} est votre code {brand}',
   'mail.code.intro': 'Saisissez ce code pour accéder à {app} :',

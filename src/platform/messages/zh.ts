@@ -378,6 +378,8 @@ export const zh: Catalogue = {
   'error.unavailable': '服务暂时不可用。请稍后重试。',
   'error.fault': '我们这边出现了问题。请重试；如果问题持续出现，请告知管理员。',
   'error.busy': '当前登录人数过多，请几秒后重试。',
+  'error.too_many': '您的网络发起的登录过多，请一分钟后重试。',
+  'error.too_deep': 'JSON 嵌套层级过深。',
 
   'mail.code.subject': '{code} 是您的 {brand} 验证码',
   'mail.code.intro': '请输入此验证码以继续使用 {app}：',

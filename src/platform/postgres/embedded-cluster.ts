@@ -70,18 +70,6 @@ export async function createCluster(cluster: string, password: string): Promise<
   }
 }
 
-/** The port of the server that runs on this cluster, if one does. */
-export async function runningPort(cluster: string): Promise<number | undefined> {
-  try {
-    const [pid, , , port] = (await readFile(join(cluster, 'postmaster.pid'), 'utf8')).split('\n').map(Number);
-    if (!pid || !port) return undefined;
-    process.kill(pid, 0);
-    return port;
-  } catch {
-    return undefined;
-  }
-}
-
 /** Resolves to the reason when the server did not start, which may be that another process started it. */
 export async function startCluster(cluster: string, port: number): Promise<string | undefined> {
   const logFile = join(cluster, 'server.log');

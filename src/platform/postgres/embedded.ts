@@ -4,12 +4,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { readOrCreateSecret } from '../data-dir.ts';
 import { Refusal, describeError } from '../errors.ts';
+import type { Log } from '../log.ts';
 import { freePort } from '../ports.ts';
-import { SUPERUSER, createCluster, runningPort, startCluster, stopCluster } from './embedded-cluster.ts';
+import { SUPERUSER, createCluster, startCluster, stopCluster } from './embedded-cluster.ts';
+import { lastPort, runningPort } from './embedded-lock.ts';
 
 const USERS_LOCK = 4400;
 const PATIENCE_MS = 30_000;
-const START_TRIES = 3;
+const START_TRIES = 4;
+const REVIVE_MS = 500;
 
 export interface EmbeddedPostgres {
   url: string;
@@ -35,16 +38,12 @@ async function takeLease(url: string): Promise<pg.Client> {
   }
 }
 
-/** Joins the PostgreSQL in the data dir, first creating and starting it if need be. */
-export async function useEmbeddedPostgres(dataDir: string): Promise<EmbeddedPostgres> {
-  const cluster = join(dataDir, 'postgres');
-  const isNew = !hasEmbeddedStore(dataDir);
-  const password = await readOrCreateSecret(dataDir, 'postgres-password', isNew);
-  if (isNew) await createCluster(cluster, password);
-  const urlFor = (port: number): string =>
-    `postgres://${SUPERUSER}:${password}@127.0.0.1:${port}/postgres?sslmode=disable`;
-
-  // Another process may be starting or stopping the server at this moment, hence the loop.
+/** Takes a lease on the cluster's server, first starting it if need be. Another process may be doing either at this moment. */
+async function joinCluster(
+  cluster: string,
+  urlFor: (port: number) => string,
+  onlyPort?: number,
+): Promise<{ port: number; lease: pg.Client }> {
   const deadline = Date.now() + PATIENCE_MS;
   let failedStarts = 0;
   for (;;) {
@@ -52,13 +51,13 @@ export async function useEmbeddedPostgres(dataDir: string): Promise<EmbeddedPost
     const port = await runningPort(cluster);
     if (port) {
       try {
-        const lease = await takeLease(urlFor(port));
-        return { url: urlFor(port), release: () => release(lease, cluster) };
+        return { port, lease: await takeLease(urlFor(port)) };
       } catch (error) {
         failure = describeError(error);
       }
     } else {
-      failure = await startCluster(cluster, await freePort());
+      const usual = failedStarts === 0 ? await lastPort(cluster) : undefined;
+      failure = await startCluster(cluster, onlyPort ?? usual ?? (await freePort()));
       if (failure) failedStarts += 1;
     }
     if (failedStarts >= START_TRIES || Date.now() > deadline) {
@@ -66,8 +65,45 @@ export async function useEmbeddedPostgres(dataDir: string): Promise<EmbeddedPost
         `The embedded PostgreSQL in ${cluster} does not start: ${failure ?? 'it stops at once'}`,
       );
     }
-    if (failure) await sleep(100);
+    if (failure) await sleep(failedStarts > 1 ? 2000 : 100);
   }
+}
+
+/** Joins the PostgreSQL in the data dir, first creating it if need be, and starts it again whenever it dies. */
+export async function useEmbeddedPostgres(dataDir: string, log?: Log): Promise<EmbeddedPostgres> {
+  const cluster = join(dataDir, 'postgres');
+  const isNew = !hasEmbeddedStore(dataDir);
+  const password = await readOrCreateSecret(dataDir, 'postgres-password', isNew);
+  if (isNew) await createCluster(cluster, password);
+  const urlFor = (port: number): string =>
+    `postgres://${SUPERUSER}:${password}@127.0.0.1:${port}/postgres?sslmode=disable`;
+
+  const first = await joinCluster(cluster, urlFor);
+  let { lease } = first;
+  let isReleased = false;
+  let reviving: Promise<void> | undefined;
+  async function revive(): Promise<void> {
+    // On the same port, since the pool knows no other. The pause lets a shutdown that is under way reach us first.
+    while ((await sleep(REVIVE_MS), !isReleased)) {
+      try {
+        ({ lease } = await joinCluster(cluster, urlFor, first.port));
+        return watch();
+      } catch (err) {
+        log?.error({ err }, 'the embedded PostgreSQL is down, and will be started again');
+      }
+    }
+  }
+  const watch = (): void => void lease.once('end', () => (reviving = isReleased ? undefined : revive()));
+  watch();
+
+  return {
+    url: urlFor(first.port),
+    async release() {
+      isReleased = true;
+      await reviving;
+      await release(lease, cluster);
+    },
+  };
 }
 
 async function release(lease: pg.Client, cluster: string): Promise<void> {

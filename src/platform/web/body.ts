@@ -2,6 +2,7 @@ import type { WebContext } from './context.ts';
 import { RequestFailure } from './failure.ts';
 
 export const LARGEST_BODY_BYTES = 56 * 1024;
+const DEEPEST_JSON = 16;
 
 export function readBody(ctx: WebContext): Promise<string> {
   const { req } = ctx;
@@ -43,13 +44,21 @@ export async function readFormBody(ctx: WebContext): Promise<URLSearchParams> {
   return refuseNul(new URLSearchParams(await readBody(ctx)));
 }
 
+function isDeeperThan(levels: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return levels === 0 || Object.values(value).some((inner) => isDeeperThan(levels - 1, inner));
+}
+
 export async function readJsonBody(ctx: WebContext): Promise<Record<string, unknown>> {
   const text = await readBody(ctx);
+  let value: unknown;
   try {
-    const value: unknown = JSON.parse(text);
-    if (value && typeof value === 'object' && !Array.isArray(value)) return value as Record<string, unknown>;
+    value = JSON.parse(text);
   } catch {
     // The parser's message would quote the body, secrets and all.
   }
-  throw new RequestFailure(400, 'error.not_json');
+  if (!value || typeof value !== 'object' || Array.isArray(value))
+    throw new RequestFailure(400, 'error.not_json');
+  if (isDeeperThan(DEEPEST_JSON, value)) throw new RequestFailure(400, 'error.too_deep');
+  return value as Record<string, unknown>;
 }
