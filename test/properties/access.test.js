@@ -57,8 +57,8 @@ const question = fc.record({
   }),
 });
 
-test('a permission covers exactly what lies below it, here and in the verifier', () => {
-  holds(permissions, permissions, permission, (held, limit, wanted) => {
+test('a permission covers exactly what lies below it, here and in the verifier', async () => {
+  await holds(permissions, permissions, permission, (held, limit, wanted) => {
     const expected = held.some((one) =>
       one.split('.').every((step, index) => wanted.split('.')[index] === step),
     );
@@ -70,9 +70,9 @@ test('a permission covers exactly what lies below it, here and in the verifier',
   });
 });
 
-test('whoever is allowed meets every rule, and is given the roles of one tenant at most', () => {
+test('whoever is allowed meets every rule, and is given the roles of one tenant at most', async () => {
   let allowed = 0;
-  holds(question, (asked) => {
+  await holds(question, (asked) => {
     const { outcome, tenant, claims } = decide(asked);
     if (outcome !== 'allow') return;
     allowed += 1;
@@ -102,8 +102,8 @@ test('whoever is allowed meets every rule, and is given the roles of one tenant 
   expect(allowed).toBeGreaterThan(50);
 });
 
-test('proving more never takes access away', () => {
-  holds(question, fc.constantFrom(...METHODS), (asked, method) => {
+test('proving more never takes access away', async () => {
+  await holds(question, fc.constantFrom(...METHODS), (asked, method) => {
     const before = decide(asked);
     if (before.outcome === 'allow')
       expect(decide({ ...asked, methods: [...asked.methods, method] })).toEqual(before);

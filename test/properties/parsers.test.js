@@ -34,19 +34,22 @@ function unlessRefused(work) {
   }
 }
 
-test('an address has one spelling, however it is typed', () => {
-  holds(fc.oneof(fc.emailAddress(), joined(oddText, '@günter.example'), joined('a@', oddText)), (typed) => {
-    const email = normalizeEmail(typed);
-    if (email === undefined) return;
-    expect(isStorable(email)).toBe(true);
-    for (const spelling of [email, ` ${email} `, email.normalize('NFD'), displayEmail(email)])
-      expect(normalizeEmail(spelling)).toBe(email);
-  });
+test('an address has one spelling, however it is typed', async () => {
+  await holds(
+    fc.oneof(fc.emailAddress(), joined(oddText, '@günter.example'), joined('a@', oddText)),
+    (typed) => {
+      const email = normalizeEmail(typed);
+      if (email === undefined) return;
+      expect(isStorable(email)).toBe(true);
+      for (const spelling of [email, ` ${email} `, email.normalize('NFD'), displayEmail(email)])
+        expect(normalizeEmail(spelling)).toBe(email);
+    },
+  );
 });
 
-test('a code survives whatever is pasted around its digits', () => {
+test('a code survives whatever is pasted around its digits', async () => {
   const digit = fc.tuple(fc.nat(9), fc.boolean(), fc.constantFrom('', ' ', '-', '\n', '\u200b', '–'));
-  holds(fc.array(digit), (digits) => {
+  await holds(fc.array(digit), (digits) => {
     const typed = digits
       .map(([value, isWide, gap]) => String.fromCharCode((isWide ? 0xff10 : 0x30) + value) + gap)
       .join('');
@@ -54,8 +57,8 @@ test('a code survives whatever is pasted around its digits', () => {
   });
 });
 
-test('durations, scopes and IP addresses read back as they are written', () => {
-  holds(fc.nat(), oddText, fc.oneof(fc.ipV4(), fc.ipV6(), oddText), (seconds, scope, address) => {
+test('durations, scopes and IP addresses read back as they are written', async () => {
+  await holds(fc.nat(), oddText, fc.oneof(fc.ipV4(), fc.ipV6(), oddText), (seconds, scope, address) => {
     expect(parseDuration(formatDuration(seconds))).toBe(seconds);
     expect(splitScope(splitScope(scope).join(' '))).toEqual(splitScope(scope));
     const canonical = canonicalAddress(address);
@@ -63,8 +66,8 @@ test('durations, scopes and IP addresses read back as they are written', () => {
   });
 });
 
-test('a redirect URI that is accepted is https, with no fragment or credentials', () => {
-  holds(
+test('a redirect URI that is accepted is https, with no fragment or credentials', async () => {
+  await holds(
     fc.oneof(
       fc.webUrl({ withFragments: true }),
       joined('https://', oddText),
@@ -87,14 +90,14 @@ test('a redirect URI that is accepted is https, with no fragment or credentials'
   );
 });
 
-test('a profile or client field is refused, or can be stored', () => {
+test('a profile or client field is refused, or can be stored', async () => {
   const keyOf = (schema) => fc.constantFrom(...Object.keys(schema.shape));
   const value = fc.oneof(
     oddText,
     fc.array(oddText, { maxLength: 2 }),
     fc.dictionary(oddText, oddText, { maxKeys: 1 }),
   );
-  holds(keyOf(profileSchema), keyOf(clientSchema), value, (profileKey, clientKey, given) => {
+  await holds(keyOf(profileSchema), keyOf(clientSchema), value, (profileKey, clientKey, given) => {
     const client = { client_id: 'a', redirect_uris: ['https://a.example/'], [clientKey]: given };
     const parsed = [
       profileSchema.safeParse({ [profileKey]: given }).data,
@@ -104,7 +107,7 @@ test('a profile or client field is refused, or can be stored', () => {
   });
 });
 
-test('a damaged password hash is judged, and never throws', () => {
+test('a damaged password hash is judged, and never throws', async () => {
   const start = fc.constantFrom(
     '$argon2id$v=19$',
     '$2y$',
@@ -114,24 +117,24 @@ test('a damaged password hash is judged, and never throws', () => {
     '$pbkdf2-sha256$',
     '',
   );
-  holds(
+  await holds(
     joined(start, oddText),
     (hash) => void expect(passwordHashProblem(hash)).toMatch(/^(must be|costs too much)/),
   );
 });
 
-test('any setting is taken, or refused by its name', () => {
+test('any setting is taken, or refused by its name', async () => {
   const value = fc.oneof(
     oddText,
     joined(fc.constantFrom('redis://', 'redis+sentinel://', 'https://', 'smtp://'), oddText),
   );
-  holds(fc.constantFrom(...Object.keys(settingsSchema.shape)), value, (name, text) => {
+  await holds(fc.constantFrom(...Object.keys(settingsSchema.shape)), value, (name, text) => {
     const result = unlessRefused(() => parseSettings({ [name]: text }).GATEHOUSE_ISSUER);
     expect(result).toMatch(new RegExp(`^http|${name}`));
   });
 });
 
-test('any text or data is a seed, or has its mistakes listed', () => {
+test('any text or data is a seed, or has its mistakes listed', async () => {
   const token = fc.constantFrom(
     'roles:',
     '\n',
@@ -160,7 +163,7 @@ test('any text or data is a seed, or has its mistakes listed', () => {
       })
       .map((fields) => ({ [key]: [fields] }));
   });
-  holds(fc.array(fc.oneof(token, token, oddText)), fc.oneof(entry, fc.jsonValue()), (tokens, data) => {
+  await holds(fc.array(fc.oneof(token, token, oddText)), fc.oneof(entry, fc.jsonValue()), (tokens, data) => {
     const sources = unlessRefused(() => readYaml('seed.yaml', tokens.join('')));
     const seed = checkSources(
       [...(Array.isArray(sources) ? sources : []), sourceWithoutLines('seed.js', data)],

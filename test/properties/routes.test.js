@@ -145,7 +145,7 @@ test.each([...new Set(routes)])('%s answers odd input without a fault', async (r
   ];
   const logged = server.logs.length;
 
-  for (const { fields, inPath, step, header } of fc.sample(oddRequest(names), {
+  for (const { fields, inPath, step, header } of await fc.sample(oddRequest(names), {
     seed: seed + routes.indexOf(route),
     numRuns: REQUESTS_A_ROUTE,
   })) {

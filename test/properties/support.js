@@ -3,8 +3,8 @@ import * as fc from 'fast-check';
 /** The same cases on every run. PROPERTY_SEED tries others. */
 export const seed = Number(process.env.PROPERTY_SEED ?? 4400);
 
-export function holds(...arbitrariesAndCheck) {
-  fc.assert(fc.property(...arbitrariesAndCheck), { seed, numRuns: 1000 });
+export async function holds(...arbitrariesAndCheck) {
+  await fc.assert(fc.property(...arbitrariesAndCheck), { seed, numRuns: 1000 });
 }
 
 const PIECES = [

@@ -67,3 +67,21 @@ test('a sweep takes one batch of dead rows from each table, and leaves the live 
   await expect.poll(census).toEqual(live);
   expect((await blog.refresh(refresh_token)).status).toBe(200);
 });
+
+test('a session and a grant that were used after they fell due are put off, not swept', async () => {
+  const server = await startGatehouse();
+  const blog = await App.register(server, 'blog');
+  await blog.signIn(await server.addAccount(), { scope: 'openid offline_access' });
+  await server.stop();
+  for (const table of ['sessions', 'grants']) await server.sql(`UPDATE ${table} SET due_at = ${PAST}`);
+
+  const { scope, close } = await openStore(server.env);
+  onTestFinished(close);
+  await sweepOnce(scope);
+
+  for (const table of ['sessions', 'grants']) {
+    expect(await server.sql(`SELECT due_at = expires_at AND due_at > now() AS later FROM ${table}`)).toEqual([
+      { later: true },
+    ]);
+  }
+});
