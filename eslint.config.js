@@ -7,6 +7,7 @@ import ts from 'typescript-eslint';
 const LAYERS = [
   'cli',
   'doctor',
+  'backup',
   'server',
   'oidc',
   'admin',

@@ -75,6 +75,7 @@ export const EVENT_TYPES = [
   'key.revoked',
   'key.withdrawn',
   'secret.rotated',
+  'store.restored',
 ] as const;
 
 export type EventType = (typeof EVENT_TYPES)[number];

@@ -6,6 +6,7 @@ import { packagePath } from '../platform/paths.ts';
 import { isOutage } from '../platform/postgres/database.ts';
 import { addAccountCommand } from './account.ts';
 import { addAuditCommand } from './audit.ts';
+import { addBackupCommands } from './backup.ts';
 import { addClientCommand } from './client.ts';
 import { addDeliveryCommand } from './delivery.ts';
 import { addDemoCommand } from './demo.ts';
@@ -52,6 +53,7 @@ const COMMANDS = [
   addExplainCommand,
   addDoctorCommand,
   addExportCommands,
+  addBackupCommands,
   addMigrateCommand,
 ];
 for (const addCommand of COMMANDS) addCommand(program);

@@ -25,6 +25,19 @@ function operatorName(): string {
   }
 }
 
+export function operatorActor(): string {
+  return `cli:${operatorName()}`;
+}
+
+/** From now on Ctrl-C does not end the process: it makes the function that is returned throw. */
+export function watchForInterruption(): () => void {
+  let isInterrupted = false;
+  void stopRequested().then(() => (isInterrupted = true));
+  return () => {
+    if (isInterrupted) throw new Refusal('Interrupted. Nothing was changed.');
+  };
+}
+
 /**
  * Runs a command's work in one transaction on the store, whether or not a server is running.
  * Ctrl-C undoes the work, and an embedded PostgreSQL that nobody else uses is stopped.
@@ -33,19 +46,14 @@ export async function withStore<T>(
   { realm }: VerbOptions,
   work: (scope: Scope, run: Run) => Promise<T>,
 ): Promise<T> {
-  let isInterrupted = false;
-  void stopRequested().then(() => (isInterrupted = true));
-  function stopIfInterrupted(): void {
-    if (isInterrupted) throw new Refusal('Interrupted. Nothing was changed.');
-  }
-
+  const stopIfInterrupted = watchForInterruption();
   const opened = await openPlatform(
     parseSettings(readEnvironment()),
     createLog('warn', process.stderr),
     'command',
   );
   try {
-    const scope = await scopeFor(opened.platform, { actor: `cli:${operatorName()}` }, realm);
+    const scope = await scopeFor(opened.platform, { actor: operatorActor() }, realm);
     await noteSecretRotation(scope, opened);
     return await transaction(scope, async (tx) => {
       const result = await keepingAnAdmin(tx, () => work(tx, { changes: opened.changes, stopIfInterrupted }));

@@ -60,6 +60,26 @@ async function checkReachable(db: Database, url: string): Promise<void> {
   }
 }
 
+/** The database as it is, for work that must neither migrate it nor give it a vault. */
+export async function withBareDatabase<T>(
+  settings: Settings,
+  log: Log,
+  work: (db: Database) => Promise<T>,
+): Promise<T> {
+  const server = settings.DATABASE_URL
+    ? { url: settings.DATABASE_URL, release: undefined }
+    : await useEmbeddedPostgres(settings.GATEHOUSE_DATA_DIR);
+  const pool = createPool(server.url, 2, log);
+  try {
+    const db = databaseOn(pool);
+    await checkReachable(db, server.url);
+    return await work(db);
+  } finally {
+    await pool.end();
+    await server.release?.();
+  }
+}
+
 /** Opens and migrates the store. A `command` leaves Redis and the queue's upkeep to the servers. */
 export async function openPlatform(
   settings: Settings,

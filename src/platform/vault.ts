@@ -53,6 +53,10 @@ function unwrap(secret: string | undefined, wrappedKey: Buffer): string | undefi
   }
 }
 
+export function opensKey(secret: string | undefined, wrappedKey: Buffer): boolean {
+  return Boolean(unwrap(secret, wrappedKey));
+}
+
 /**
  * Everything is sealed with one data key, which the operator's secret wraps. Rotating the secret
  * therefore rewrites one row, and nodes that are already running carry on.

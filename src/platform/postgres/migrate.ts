@@ -8,7 +8,7 @@ import { sql, type Database } from './database.ts';
 const OLDEST_POSTGRES = 15;
 
 // Names are recorded without an extension, so that the files' form can change.
-async function shippedMigrations(): Promise<string[]> {
+export async function shippedMigrations(): Promise<string[]> {
   const files = await readdir(packagePath('migrations'));
   return files
     .filter((file) => file.endsWith('.sql'))
@@ -16,7 +16,7 @@ async function shippedMigrations(): Promise<string[]> {
     .sort();
 }
 
-async function appliedMigrations(db: Database): Promise<string[]> {
+export async function appliedMigrations(db: Database): Promise<string[]> {
   const { exists } = await db.one<{ exists: boolean }>(
     sql`SELECT to_regclass('knex_migrations') IS NOT NULL AS exists`,
   );
@@ -33,6 +33,10 @@ async function checkServer(db: Database): Promise<void> {
     throw new Refusal(`The database's encoding is ${encoding}; create it with ENCODING 'UTF8'.`);
 }
 
+function readMigration(name: string): Promise<string> {
+  return readFile(packagePath('migrations', `${name}.sql`), 'utf8');
+}
+
 async function runKnex(url: string, names: string[]): Promise<void> {
   const { default: knex } = await import('knex');
   const silent = (): void => undefined;
@@ -46,7 +50,7 @@ async function runKnex(url: string, names: string[]): Promise<void> {
     getMigrations: () => Promise.resolve(names),
     getMigrationName: (name) => name,
     async getMigration(name) {
-      const text = await readFile(packagePath('migrations', `${name}.sql`), 'utf8');
+      const text = await readMigration(name);
       return {
         up: async (connection) => void (await connection.raw(text.replaceAll('?', '\\?'))),
         down: () => Promise.reject(new Error('migrations only go forward; restore a backup instead')),
@@ -60,13 +64,28 @@ async function runKnex(url: string, names: string[]): Promise<void> {
   }
 }
 
+export async function lockMigrations(tx: Database): Promise<void> {
+  // Asked again and again, since another node's migration may take longer than one query may.
+  const lock = sql`SELECT 1 WHERE pg_try_advisory_xact_lock(hashtextextended('gatehouse migrations', 0))`;
+  while (!(await tx.first(lock))) await sleep(50);
+}
+
+/** For a restore: inside its transaction, which Knex cannot join, and recorded as Knex would. */
+export async function applyMigrations(tx: Database, names: string[]): Promise<void> {
+  await checkServer(tx);
+  await tx.query(sql`
+    CREATE TABLE IF NOT EXISTS knex_migrations (id serial PRIMARY KEY, name varchar(255), batch integer, migration_time timestamptz)`);
+  for (const name of names) {
+    await tx.connection.query(await readMigration(name));
+    await tx.query(sql`INSERT INTO knex_migrations (name, batch, migration_time) VALUES (${name}, 1, now())`);
+  }
+}
+
 /** Brings the schema up to date, and names what it applied. Nodes that start together take turns. */
 export async function migrate(db: Database, url: string): Promise<string[]> {
   const shipped = await shippedMigrations();
   return db.transaction(async (tx) => {
-    // Asked again and again, since another node's migration may take longer than one query may.
-    const lock = sql`SELECT 1 WHERE pg_try_advisory_xact_lock(hashtextextended('gatehouse migrations', 0))`;
-    while (!(await tx.first(lock))) await sleep(50);
+    await lockMigrations(tx);
     const applied = await appliedMigrations(tx);
     const unknown = applied.find((name) => !shipped.includes(name));
     if (unknown) {
