@@ -4,6 +4,7 @@ import { secondsFromNow } from '../../src/platform/duration.ts';
 import { translator } from '../../src/platform/messages/translate.ts';
 import { SWEEP_BATCH } from '../../src/platform/postgres/database.ts';
 import { sweepOnce } from '../../src/server/background.ts';
+import { expireSessions } from '../../src/sessions/end.ts';
 import { spendId } from '../../src/sessions/spent-ids.ts';
 import { App } from '../support/app.js';
 import { startGatehouse } from '../support/server.js';
@@ -77,6 +78,7 @@ test('a session and a grant that were used after they fell due are put off, not 
 
   const { scope, close } = await openStore(server.env);
   onTestFinished(close);
+  await expireSessions(scope);
   await sweepOnce(scope);
 
   for (const table of ['sessions', 'grants']) {

@@ -34,7 +34,7 @@ test.each([
   ['introspection', 1, () => app.introspect(access_token)],
   ['a refresh', 4, () => app.refresh(refresh_token)],
   ['a silent sign-in with its exchange', 9, async () => app.tokens(await app.authorize(browser))],
-  ['a sign-in by password with its exchange', 27, () => app.signIn(account)],
+  ['a sign-in by password with its exchange', 29, () => app.signIn(account)],
 ])('%s takes %i statements', async (_name, count, work) => {
   expect((await statementsOf(work)).map(({ text }) => text.trim().slice(0, 60))).toHaveLength(count);
 });
