@@ -16,6 +16,8 @@ export async function hasSuperAdmin({ db, realm }: Scope): Promise<boolean> {
   return found !== undefined;
 }
 
+export class LastAdmin extends Refusal {}
+
 /** Undoes `work` if it leaves a realm that had a super admin without one, by whatever route. */
 export function keepingAnAdmin<T>(scope: Scope, work: (tx: Scope) => Promise<T>): Promise<T> {
   return transaction(scope, async (tx) => {
@@ -25,7 +27,7 @@ export function keepingAnAdmin<T>(scope: Scope, work: (tx: Scope) => Promise<T>)
     // Until the commit, so that of two admins who remove each other at once, the second sees the first.
     await lockUntilCommit(tx.db, `gatehouse admins ${tx.realm.id}`);
     if (await hasSuperAdmin(tx)) return result;
-    throw new Refusal(
+    throw new LastAdmin(
       `That would leave no super admin, so nothing was changed. First give someone else a role with ${SUPER_ADMIN}.`,
     );
   });

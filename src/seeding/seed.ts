@@ -1,3 +1,4 @@
+import { keepingAnAdmin } from '../access/admins.ts';
 import { createRealm } from '../access/realms.ts';
 import { lockUntilCommit } from '../platform/postgres/database.ts';
 import { listRealms, toRealm } from '../platform/realms.ts';
@@ -111,10 +112,13 @@ export function applySeed(
     if (!dryRun && tx.realm.id === NEW_REALM_ID) tx = await createRealm(outer, tx.realm.slug);
     const secrets: GeneratedSecrets = {};
     if (!dryRun) await saveLogos(tx, seed.logos);
-    for (const step of dryRun ? [] : steps) {
-      beforeStep?.();
-      await step.apply(tx, secrets);
-    }
+    // The command's own guard watches the realm of --realm, and a seed may name another.
+    await keepingAnAdmin(tx, async (guarded) => {
+      for (const step of dryRun ? [] : steps) {
+        beforeStep?.();
+        await step.apply(guarded, secrets);
+      }
+    });
     return { plan: steps.map(({ apply, ...change }) => change), secrets };
   });
 }

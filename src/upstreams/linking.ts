@@ -1,3 +1,4 @@
+import { LastAdmin, keepingAnAdmin } from '../access/admins.ts';
 import { notify } from '../accounts/notices.ts';
 import { lockAccount } from '../accounts/store.ts';
 import { listFactors } from '../factors/store.ts';
@@ -32,14 +33,16 @@ export function linkIdentity(
   });
 }
 
+type Unlinking = 'unlinked' | 'not_found' | 'required' | 'last_way_in' | 'last_admin';
+
 /** Ends every session but `keep`, since an identity is often unlinked because someone else has it. */
 export function unlinkIdentity(
   scope: Scope,
   accountId: string,
   upstreamId: string,
   keep: string,
-): Promise<'unlinked' | 'not_found' | 'required' | 'last_way_in'> {
-  return transaction(scope, async (tx) => {
+): Promise<Unlinking> {
+  return keepingAnAdmin<Unlinking>(scope, async (tx) => {
     const account = await lockAccount(tx, accountId);
     const identities = await listIdentities(tx, accountId);
     const identity = identities.find(({ upstream }) => upstream.id === upstreamId);
@@ -57,5 +60,8 @@ export function unlinkIdentity(
     await endSessions(tx, { accountId, except: keep }, 'identity_unlinked');
     await notify(tx, account, 'unlinked', { upstream: identity.upstream.config.name });
     return 'unlinked';
+  }).catch((error: unknown) => {
+    if (error instanceof LastAdmin) return 'last_admin';
+    throw error;
   });
 }

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { createToken, visit } from '../portal/support.js';
+import { folderWith } from '../seeding/support.js';
 import { askForReset, linkIn, silently } from '../signin/helpers.js';
 import { App } from '../support/app.js';
 import { Browser } from '../support/browser.js';
@@ -107,4 +108,16 @@ test('a seed plans a new realm before it makes it, and commands work in the real
   );
   await gatehouseJson(['realm', 'remove', 'partners'], env);
   expect((await gatehouseJson(['realm', 'list'], env)).map(({ slug }) => slug)).toEqual(['default', 'staff']);
+});
+
+test('a seed cannot take away the last super admin of the realm that it names', async () => {
+  await staff.seed({ roles: [{ name: 'Root', permissions: ['gatehouse.admin'] }] });
+  await staff.addAccount({ roles: ['Root'] });
+  const cwd = folderWith({ 'a.yaml': 'realm: staff\nroles: [{ name: Root }]' });
+  expect((await gatehouse(['seed', 'a.yaml'], customers.env, { cwd })).stderr).toMatch(
+    /^That would leave no super admin/,
+  );
+  expect(await customers.sql("SELECT permissions FROM roles WHERE name = 'Root'")).toEqual([
+    { permissions: ['gatehouse.admin'] },
+  ]);
 });

@@ -11,7 +11,7 @@ import { providerForFile } from './provider.js';
 import { UPSTREAM_SECRET, holdingsOf, identitiesOf, lastFailure, noticeOn } from './support.js';
 
 const server = await serverForFile({
-  roles: [{ name: 'Editor' }, { name: 'Owner' }],
+  roles: [{ name: 'Editor' }, { name: 'Owner' }, { name: 'Root', permissions: ['gatehouse.admin'] }],
   tenants: [{ slug: 'acme' }, { slug: 'globex' }],
 });
 const provider = await providerForFile(server, ['corp', 'social', 'closed', 'strict', 'acme']);
@@ -24,7 +24,11 @@ await server.seed({
       trusted_domains: ['corp.test'],
       groups: GROUPS,
     }),
-    provider.entry('social', { create_accounts: true, local_sign_in: 'always' }),
+    provider.entry('social', {
+      create_accounts: true,
+      local_sign_in: 'always',
+      groups: { roots: { roles: ['Root'] } },
+    }),
     provider.entry('closed', { create_accounts: 'trusted', trusted_domains: ['closed.test'] }),
     provider.entry('strict', { trusted_domains: ['strict.test'], local_sign_in: 'never' }),
     provider.entry('acme', {
@@ -317,6 +321,17 @@ describe('linking', () => {
       [],
     ]);
     expect((await browser.open('/account')).heading).toBe('Sign in to Gatehouse');
+  });
+
+  test('what makes the last super admin stays', async () => {
+    const person = newPerson('example.com', { groups: ['roots'] });
+    const { browser } = await signIn('social', person);
+    await (await browser.open('/account/password')).submit({ password: PASSWORD });
+    const unlink = async () => (await browser.open('/account/upstreams')).click('Unlink');
+    expect((await unlink()).alert).toMatch(/^This sign-in makes you the only super admin/);
+    expect(await holdingsOf(server, person.email)).toEqual(['/Root by upstream']);
+    await server.addAccount({ roles: ['Root'] });
+    expect(noticeOn(await unlink())).toMatch(/^The sign-in is unlinked/);
   });
 
   test('the last way in stays', async () => {

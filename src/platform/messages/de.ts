@@ -199,6 +199,8 @@ export const de: Catalogue = {
   'identities.unlinked': 'Die Verknüpfung ist getrennt, und Ihre anderen Geräte sind abgemeldet.',
   'identities.required':
     'Ihr Administrator schreibt diese Anmeldung vor, daher lässt sie sich nicht trennen.',
+  'identities.last_admin':
+    'Diese Anmeldung macht Sie zum einzigen Super-Admin. Ernennen Sie einen weiteren, bevor Sie sie trennen.',
   'identities.last_way_in': 'Dies ist Ihr einziger Anmeldeweg, daher lässt er sich nicht trennen.',
 
   'register.title': 'Konto erstellen',

@@ -183,6 +183,8 @@ export const en = {
   'identities.unlink': 'Unlink',
   'identities.unlinked': 'The sign-in is unlinked, and your other devices are signed out.',
   'identities.required': 'Your administrator requires this sign-in, so it cannot be unlinked.',
+  'identities.last_admin':
+    'This sign-in makes you the only super admin. Appoint another before you unlink it.',
   'identities.last_way_in': 'This is your only way to sign in, so it cannot be unlinked.',
 
   'register.title': 'Create an account',

@@ -191,6 +191,8 @@ export const es: Catalogue = {
   'identities.unlink': 'Desvincular',
   'identities.unlinked': 'El acceso se ha desvinculado y se ha cerrado la sesión en sus otros dispositivos.',
   'identities.required': 'Su administrador exige este acceso, así que no se puede desvincular.',
+  'identities.last_admin':
+    'Este acceso le convierte en el único superadministrador. Nombre a otro antes de desvincularlo.',
   'identities.last_way_in': 'Es su única forma de iniciar sesión, así que no se puede desvincular.',
 
   'register.title': 'Crear una cuenta',

@@ -193,6 +193,8 @@ export const fr: Catalogue = {
   'identities.unlink': 'Dissocier',
   'identities.unlinked': 'La connexion est dissociée et vos autres appareils sont déconnectés.',
   'identities.required': 'Votre administrateur impose cette connexion, elle ne peut donc pas être dissociée.',
+  'identities.last_admin':
+    'Cette connexion fait de vous le seul super-administrateur. Nommez-en un autre avant de la dissocier.',
   'identities.last_way_in': 'C’est votre seul moyen de connexion, il ne peut donc pas être dissocié.',
 
   'register.title': 'Créer un compte',

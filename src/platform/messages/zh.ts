@@ -169,6 +169,7 @@ export const zh: Catalogue = {
   'identities.unlink': '取消关联',
   'identities.unlinked': '已取消关联，您的其他设备已退出登录。',
   'identities.required': '管理员要求使用此登录方式，因此无法取消关联。',
+  'identities.last_admin': '此登录方式使您成为唯一的超级管理员。请先指定另一位，再取消关联。',
   'identities.last_way_in': '这是您唯一的登录方式，因此无法取消关联。',
 
   'register.title': '创建账号',
