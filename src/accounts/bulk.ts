@@ -19,9 +19,10 @@ export interface KnownAccount {
 }
 
 const KEYS = {
-  email: sql`email`,
-  importedAs: sql`imported_as`,
-  importedId: sql`imported_id`,
+  id: sql`id = wanted.key::uuid`,
+  email: sql`email = wanted.key`,
+  importedAs: sql`imported_as = wanted.key`,
+  importedId: sql`imported_id = wanted.key`,
 };
 
 /**
@@ -41,7 +42,7 @@ export async function knownAccountsBy(
     eachOf(
       values,
       sql`SELECT email, imported_from, disabled_by IS NOT NULL AS disabled FROM accounts
-        WHERE realm_id = ${realm.id} AND ${KEYS[key]} = wanted.key`,
+        WHERE realm_id = ${realm.id} AND ${KEYS[key]}`,
     ),
   );
   return new Map(found.map((account) => [account.key, account]));

@@ -1,4 +1,5 @@
 import { knownAccountsBy, takenUsernames, type KnownAccount } from '../accounts/bulk.ts';
+import { isUuid } from '../platform/fields.ts';
 import type { Scope } from '../platform/scope.ts';
 import type { Candidate } from './check.ts';
 import type { FileReport } from './report.ts';
@@ -45,7 +46,11 @@ async function withFreeId(
 ): Promise<Candidate[]> {
   const qualified = (id: string): string => `${source}:${id}`;
   const ids = batch.flatMap(({ account: { importedId: id } }) => (id === null ? [] : [id, qualified(id)]));
-  const holders = await knownAccountsBy(scope, 'importedId', ids);
+  const holders = new Map([
+    // Passport clients know an account that has no imported id by its own.
+    ...(await knownAccountsBy(scope, 'id', ids.filter(isUuid))),
+    ...(await knownAccountsBy(scope, 'importedId', ids)),
+  ]);
   return batch.filter(({ line, account, notes }) => {
     if (account.importedId === null) return true;
     const holder = holders.get(account.importedId);

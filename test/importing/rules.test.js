@@ -158,6 +158,13 @@ describe('an account that exists', () => {
     expect((await importText(lines(person('c', { id: 1 })), { source: 'shop' })).badRows).toHaveLength(1);
   });
 
+  test('keeps its own id, by which Passport clients know it, from a row that has the same', async () => {
+    await store.seed({ accounts: [{ email: 'z@example.com' }] });
+    const [[id]] = await accounts('id');
+    await importText(lines(person('a', { id })));
+    expect(await accounts('imported_id')).toEqual([[`plain:${id}`], [null]]);
+  });
+
   test('keeps a username that it gave up', async () => {
     await store.seed({ accounts: [{ email: 'z@example.com', username: 'First' }] });
     await store.seed({ accounts: [{ email: 'z@example.com', username: 'second' }] });
