@@ -66,6 +66,6 @@ export async function requireApiCaller(ctx: WebContext): Promise<{ scope: Scope;
   throw new ApiProblem(
     403,
     'forbidden',
-    `This needs ${SUPER_ADMIN} or gatehouse.tenant, and a person needs to have signed in with a second factor.`,
+    `This needs ${SUPER_ADMIN} or gatehouse.tenant, and a person needs to have signed in with a second factor. A trusted browser does not count, nor an emailed code if the account has a stronger factor.`,
   );
 }

@@ -39,7 +39,9 @@ export function authorityOf(
     const requireVerifiedEmail = settings.GATEHOUSE_REQUIRE_VERIFIED_EMAIL;
     const decision = decide({
       subject,
-      methods,
+      methods: methods.filter((method) => method !== 'trusted_browser'),
+      // The account's best factor, which a personal token proved when it was made.
+      occasion: limit ? undefined : 'sensitive',
       requireVerifiedEmail,
       app: { client: ADMINISTRATION, tenant: { kind: 'granted', id } },
     });

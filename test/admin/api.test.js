@@ -1,15 +1,21 @@
 import { describe, expect, test } from 'vitest';
+import { storePasskey } from '../portal/support.js';
 import { linkIn } from '../signin/helpers.js';
 import { Browser } from '../support/browser.js';
 import { gatehouse } from '../support/cli.js';
 import { serverForFile } from '../support/server.js';
+import { TOTP_SECRET, totp } from '../support/totp.js';
+import { holdingsOf } from '../upstreams/support.js';
 import { ADMIN_ROLES, managementApi } from './support.js';
 
-const server = await serverForFile({
-  registration: { mode: 'invite' },
-  roles: ADMIN_ROLES,
-  tenants: [{ slug: 'acme' }, { slug: 'globex' }],
-});
+const server = await serverForFile(
+  {
+    registration: { mode: 'invite' },
+    roles: ADMIN_ROLES,
+    tenants: [{ slug: 'acme' }, { slug: 'globex' }],
+  },
+  { GATEHOUSE_TRUST_BROWSER_TTL: '30d' },
+);
 const api = await managementApi(server);
 const root = await api.person({ roles: ['Root'] });
 const manager = () => api.person({ tenants: { acme: ['Manager', 'Billing'] } });
@@ -53,7 +59,52 @@ test('a change is audited under the name of the admin, and a lost role counts at
   expect((await admin.call('listAccounts')).status).toBe(403);
 });
 
+describe('the second factor of an admin', () => {
+  const keys = { tenants: { acme: ['Manager'] }, totp_secret: TOTP_SECRET };
+  const statusAfter = async (page) =>
+    (await api.using((await api.tool.tokens(page)).access_token)('listTenants')).status;
+
+  test('is not replaced by a trusted browser', async () => {
+    const admin = await server.addAccount(keys);
+    const browser = new Browser(server);
+    const challenge = await api.tool.enterPassword(browser, admin);
+    expect(await statusAfter(await challenge.submit({ code: totp(), trust: 'yes' }))).toBe(200);
+    await server.sql('DELETE FROM sessions WHERE account_id = $1', [admin.id]);
+    expect(await statusAfter(await api.tool.enterPassword(browser, admin))).toBe(403);
+    const again = await api.tool.authorize(browser, { acr_values: 'urn:gatehouse:acr:strong' });
+    expect(await statusAfter(await again.submit({ code: totp(TOTP_SECRET, 1) }))).toBe(200);
+  });
+
+  test('is an emailed code only while the account has nothing stronger', async () => {
+    const admin = await server.addAccount({ tenants: keys.tenants, mfa: 'email' });
+    const challenge = await api.tool.enterPassword(new Browser(server), admin);
+    const page = await challenge.submit({ code: await server.mail.nextCode(admin.email) });
+    const call = api.using((await api.tool.tokens(page)).access_token);
+    expect((await call('listTenants')).status).toBe(200);
+    await storePasskey(server, admin, 'key');
+    expect((await call('listTenants')).status).toBe(403);
+  });
+});
+
 describe("a tenant's admin", () => {
+  test('cannot remove someone who administers it by a realm-wide role that they lack', async () => {
+    await server.seed({ roles: [{ name: 'Support', permissions: ['gatehouse.tenant'] }] });
+    const { call } = await manager();
+    const statuses = await Array.fromAsync(['Support', 'Manager', 'Editor'], async (role) => {
+      const { id } = await server.addAccount({ roles: [role], tenants: { acme: [] } });
+      return (await call('removeMember', { tenant: 'acme', account: id })).status;
+    });
+    expect(statuses).toEqual([403, 204, 204]);
+  });
+
+  test("leaves an upstream's membership the upstream's when saving roles", async () => {
+    const { call } = await manager();
+    const { id, email } = await server.addAccount({ tenants: { acme: [] } });
+    await server.sql("UPDATE memberships SET created_by = 'upstream' WHERE account_id = $1", [id]);
+    expect((await call('setMember', { tenant: 'acme', account: id, roles: [] })).status).toBe(200);
+    expect(await holdingsOf(server, email)).toEqual(['acme/ by upstream']);
+  });
+
   test('gives and takes only roles that they hold, and only among members', async () => {
     const { call, id } = await manager();
     const [member, senior, stranger] = await Array.fromAsync(

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { ADMIN_PERMISSIONS } from '../../access/admins.ts';
 import {
   addMembership,
   listAssignments,
@@ -8,6 +9,7 @@ import {
   setRoles,
 } from '../../access/memberships.ts';
 import { requireRoles } from '../../access/roles.ts';
+import { loadSubject } from '../../access/subject.ts';
 import { requireTenant } from '../../access/tenants.ts';
 import { searchAccounts } from '../../accounts/search.ts';
 import { lockAccount, requireAccountById, type Account } from '../../accounts/store.ts';
@@ -83,6 +85,14 @@ export async function requireGrantable(
     throw new Forbidden(`You cannot give or take the role "${beyond}": it is more than you hold.`);
 }
 
+/** Realm-wide roles that make the account an admin of its tenants, and so stop counting in one that it leaves. */
+async function realmWideAdminRoles(scope: Scope, accountId: string): Promise<string[]> {
+  const { roles = [] } = (await loadSubject(scope, accountId, null)) ?? {};
+  return roles
+    .filter(({ permissions }) => permissions.some((one) => ADMIN_PERMISSIONS.includes(one)))
+    .map(({ name }) => name);
+}
+
 export const memberOperations = {
   listMembers: operation({
     method: 'GET',
@@ -123,7 +133,8 @@ export const memberOperations = {
         ...new Set(roles).symmetricDifference(new Set(before?.roles)),
       ]);
       await requireRoles(scope, roles);
-      await addMembership(scope, account.id, tenant, 'operator');
+      // Adding someone who is a member through an upstream would keep them in after it lets them go.
+      if (authority.isSuper) await addMembership(scope, account.id, tenant, 'operator');
       await setRoles(scope, account.id, tenant, roles);
       const [member] = await asMembers(scope, tenant, [account]);
       if (!member) throw noSuchMember();
@@ -141,7 +152,10 @@ export const memberOperations = {
     async run(scope, { tenant, account }, authority) {
       const member = await findMember(scope, tenant, account);
       if (!member) throw noSuchMember();
-      await requireGrantable(scope, authority, tenant, member.roles);
+      await requireGrantable(scope, authority, tenant, [
+        ...member.roles,
+        ...(await realmWideAdminRoles(scope, member.account)),
+      ]);
       await removeMembership(scope, member.account, tenant);
     },
   }),
