@@ -5,7 +5,7 @@ import { App, answerOf } from '../support/app.js';
 import { Browser } from '../support/browser.js';
 import { serverForFile } from '../support/server.js';
 import { providerForFile } from './provider.js';
-import { UPSTREAM_SECRET, identitiesOf, noticeOn, serveForFile } from './support.js';
+import { UPSTREAM_SECRET, identitiesOf, lastFailure, noticeOn, serveForFile } from './support.js';
 
 // Local stand-ins, shaped after each service's documentation. Nothing here reaches the real ones.
 const server = await serverForFile();
@@ -123,6 +123,12 @@ test('plain OAuth2 reads the claims that it is told to, and needs a subject', as
   const data = { id: 5, mail: 'p@example.com', confirmed: true };
   expect((await app.tokens(await viaHub('plain', { data }))).claims.email).toBe(data.mail);
   expect((await viaHub('plain', { data: { ...data, id: undefined } })).status).toBe(400);
+});
+
+test('an answer of more than a megabyte is not read', async () => {
+  const data = { id: 6, mail: 'big@example.com', confirmed: true, padding: 'x'.repeat(2 ** 20) };
+  expect((await viaHub('plain', { data })).status).toBe(400);
+  expect(lastFailure(server)).toMatch(/answered with more than 1048576 bytes$/);
 });
 
 test.each([

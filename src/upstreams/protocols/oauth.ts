@@ -8,19 +8,37 @@ import { secretOf, type Upstream } from '../store.ts';
 type Claims = Record<string, unknown>;
 
 const OUTAGE_ERRORS = ['server_error', 'temporarily_unavailable'];
+const MOST_ANSWER_BYTES = 2 ** 20;
 
 function isOpenId({ config }: Upstream): boolean {
   return config.issuer !== undefined;
 }
 
+/** A tenant runs its own upstream, which must not be able to fill a node's memory. */
+async function readWhole(response: Response, host: string): Promise<Response> {
+  if (!response.body) return response;
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of response.body as AsyncIterable<Uint8Array>) {
+    size += chunk.length;
+    if (size > MOST_ANSWER_BYTES)
+      throw new UpstreamFailure('invalid', `${host} answered with more than ${MOST_ANSWER_BYTES} bytes`);
+    chunks.push(chunk);
+  }
+  return new Response(Buffer.concat(chunks), response);
+}
+
 const reach: openid.CustomFetch = async (url, options) => {
   const { host } = new URL(url);
-  const response = await fetch(url, options).catch((error: unknown) => {
+  try {
+    const response = await fetch(url, options);
+    if (response.status < 500 && response.status !== 429) return await readWhole(response, host);
+    await response.body?.cancel();
+    throw new UpstreamFailure('unavailable', `${host} answered ${response.status}`);
+  } catch (error) {
+    if (error instanceof UpstreamFailure) throw error;
     throw new UpstreamFailure('unavailable', `${host}: ${describeCauses(error)}`);
-  });
-  if (response.status < 500 && response.status !== 429) return response;
-  await response.body?.cancel();
-  throw new UpstreamFailure('unavailable', `${host} answered ${response.status}`);
+  }
 };
 
 function toFailure(error: unknown): UpstreamFailure {
