@@ -1,10 +1,13 @@
 import { readdirSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
+import { generateWebhookSecret, listWebhooks } from '../../src/audit/webhooks.ts';
 import { acceptsSecret } from '../../src/clients/secrets.ts';
 import { requireClient } from '../../src/clients/store.ts';
 import { maintainKeys } from '../../src/keys/rotation.ts';
 import { signToken } from '../../src/keys/sign.ts';
 import { packagePath } from '../../src/platform/paths.ts';
+import { applySeed, seedFromObject } from '../../src/seeding/seed.ts';
+import { listUpstreams, secretOf } from '../../src/upstreams/store.ts';
 import { gatehouse, gatehouseJson } from '../support/cli.js';
 import { newStore, openStore, query } from '../support/store.js';
 import { refused } from './support.js';
@@ -25,7 +28,20 @@ test('migrate applies each migration once', async () => {
 test('a wrong GATEHOUSE_SECRET destroys nothing, and a rotated one opens all that the old one did', async () => {
   const env = await newStore();
   const { secret } = await gatehouseJson(['client', 'add', 'job', '--kind', 'service'], env);
-  await maintainKeys(await open(env));
+  const old = await open(env);
+  await maintainKeys(old);
+  const webhook = {
+    name: 'crm',
+    url: 'http://127.0.0.1:9/',
+    events: ['role'],
+    secret: generateWebhookSecret(),
+  };
+  const upstream = { id: 'github', kind: 'github', client_id: 'ours', secret: 'theirs' };
+  await applySeed(
+    old,
+    await seedFromObject({ webhooks: [webhook], upstreams: [upstream] }, {}, old.settings),
+    {},
+  );
   const vault = () => query(env.DATABASE_URL, 'SELECT * FROM vault');
   const before = await vault();
 
@@ -44,5 +60,7 @@ test('a wrong GATEHOUSE_SECRET destroys nothing, and a rotated one opens all tha
   const scope = await open(next);
   expect(acceptsSecret(scope, await requireClient(scope, 'job'), secret)).toBe(true);
   expect((await signToken(scope, 'RS256', 'JWT', {})).split('.')).toHaveLength(3);
+  expect(await listWebhooks(scope)).toEqual([webhook]);
+  expect(secretOf(scope, (await listUpstreams(scope))[0])).toBe(upstream.secret);
   await expect(openStore(env)).rejects.toThrow('GATEHOUSE_SECRET is not the secret of this store');
 });
