@@ -20,6 +20,13 @@ export function replacePasswordHash(
     RETURNING ${ACCOUNT_COLUMNS}`);
 }
 
+/** A first factor that has not become a session yet no longer counts, nor does a reset link. */
+export async function voidFirstFactors({ db, realm }: Scope, accountId: string): Promise<void> {
+  await db.query(
+    sql`UPDATE accounts SET credentials_version = credentials_version + 1 WHERE realm_id = ${realm.id} AND id = ${accountId}`,
+  );
+}
+
 /** Sessions that are open go on. */
 export function requirePasswordChange(scope: Scope, accountId: string): Promise<void> {
   return transaction(scope, async (tx) => {

@@ -1,9 +1,11 @@
 import type { Subject } from '../access/subject.ts';
 import { displayEmail } from '../accounts/email.ts';
+import { requireAccountById } from '../accounts/store.ts';
 import { randomToken } from '../platform/secrets.ts';
 import { redirectTo, redirectWithin } from '../platform/web/context.ts';
 import type { Form, Problem } from '../platform/web/forms.ts';
 import { createFlow, flowPath, type Flow } from '../signin/flow.ts';
+import { rememberDevice } from '../signin/known-device.ts';
 import { depart, upstreamProblem } from '../signin/upstream-trips.ts';
 import { unlinkedFrom } from '../signin/upstream-welcome.ts';
 import { listIdentities } from '../upstreams/identities.ts';
@@ -91,9 +93,12 @@ export const upstreamsPage: PortalPage = {
       await createFlow(ctx, flow);
       redirectTo(ctx, outcome.away);
     },
-    async unlink({ scope, t, subject, session }, form) {
+    async unlink({ ctx, scope, t, subject, session }, form) {
       const outcome = await unlinkIdentity(scope, subject.id, form.text('id'), session.id);
-      if (outcome === 'unlinked') return { notice: 'identities.unlinked' };
+      if (outcome === 'unlinked') {
+        rememberDevice(ctx, await requireAccountById(scope, subject.id));
+        return { notice: 'identities.unlinked' };
+      }
       return { text: t(outcome === 'not_found' ? 'common.out_of_date' : `identities.${outcome}`) };
     },
   },

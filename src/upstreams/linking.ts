@@ -1,4 +1,5 @@
 import { LastAdmin, keepingAnAdmin } from '../access/admins.ts';
+import { voidFirstFactors } from '../accounts/credentials.ts';
 import { notify } from '../accounts/notices.ts';
 import { lockAccount } from '../accounts/store.ts';
 import { listFactors } from '../factors/store.ts';
@@ -57,6 +58,7 @@ export function unlinkIdentity(
 
     await deleteIdentity(tx, accountId, identity);
     await applyGroups(tx, accountId);
+    await voidFirstFactors(tx, accountId);
     await endSessions(tx, { accountId, except: keep }, 'identity_unlinked');
     await notify(tx, account, 'unlinked', { upstream: identity.upstream.config.name });
     return 'unlinked';

@@ -8,13 +8,14 @@ import {
   type Account,
 } from '../accounts/store.ts';
 import { audit } from '../audit/events.ts';
+import { listFactors } from '../factors/store.ts';
 import { lockUntilCommit } from '../platform/postgres/database.ts';
 import { transaction, type Scope } from '../platform/scope.ts';
-import { isTrustedFor, provesAddress, type Assertion } from './assertion.ts';
+import { domainOf, isTrustedFor, provesAddress, type Assertion } from './assertion.ts';
 import { applyGroups } from './groups.ts';
-import { findLinkedAccountId, insertIdentity, touchIdentity } from './identities.ts';
+import { findLinkedAccountId, insertIdentity, listIdentities, touchIdentity } from './identities.ts';
 import { auditBarred, barsUpstream } from './local-sign-in.ts';
-import type { Upstream } from './store.ts';
+import { listUpstreams, type Upstream } from './store.ts';
 
 /** Why an identity has no account yet. Its owner can always link it to one that they prove. */
 export type Obstacle = 'no_email' | 'no_account' | 'has_account' | 'unconfirmed';
@@ -27,6 +28,19 @@ export type Recognition =
 /** So that two first sign-ins at once make one account. */
 export function lockIdentity(tx: Scope, { upstreamId, subject }: Assertion): Promise<void> {
   return lockUntilCommit(tx.db, `gatehouse identity ${tx.realm.id} ${upstreamId} ${subject}`);
+}
+
+async function hasTrustedUpstream(tx: Scope, email: string): Promise<boolean> {
+  return (await listUpstreams(tx)).some(({ config }) => config.trusted_domains.includes(domainOf(email)));
+}
+
+async function hasWayIn(tx: Scope, { id, hasPassword, importedId }: Account): Promise<boolean> {
+  return (
+    hasPassword ||
+    (importedId !== null && tx.hooks.checkCredentials !== undefined) ||
+    (await listIdentities(tx, id)).some(({ isCurrent }) => isCurrent) ||
+    (await listFactors(tx, id)).includes('passkey')
+  );
 }
 
 async function accountForNewcomer(
@@ -47,6 +61,8 @@ async function accountForNewcomer(
   const [existing] = await findAccountsByEmail(tx, [email]);
   if (!existing) {
     if (!mayCreate) return 'no_account';
+    // The trusted upstream would later join the address's owner to this account, and this identity would stay in it.
+    if (!isTrusted && !mailboxConfirmed && (await hasTrustedUpstream(tx, email))) return 'unconfirmed';
     const details = { ...BLANK_DETAILS, email, name, emailVerified: true, passwordHash: null };
     const created = await createAccount(tx, details, 'upstream');
     await insertIdentity(tx, created.id, assertion, 'new_account');
@@ -54,9 +70,11 @@ async function accountForNewcomer(
   }
 
   const account = await lockAccount(tx, existing.id);
-  // Whoever set the password of an unverified account may not be the owner of the address.
-  if (!isTrusted || account?.email !== email || (account.hasPassword && !account.emailVerified))
-    return 'has_account';
+  if (!isTrusted || account?.email !== email) return 'has_account';
+  // Whoever can enter an unverified account may not be the owner of the address.
+  if (!account.emailVerified && (await hasWayIn(tx, account))) return 'has_account';
+  // Left unlinked, for the caller to refuse.
+  if (await barsUpstream(tx, account.id, upstream)) return account;
   // Another subject with the same address is whoever was given it next.
   if (!(await insertIdentity(tx, account.id, assertion, 'trusted_domain'))) return 'has_account';
   await markEmailVerified(tx, account.id, email);

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { changeEmail } from '../../src/accounts/credentials.ts';
 import { visit } from '../portal/support.js';
 import { App, answerOf } from '../support/app.js';
 import { Browser } from '../support/browser.js';
@@ -14,7 +15,7 @@ const server = await serverForFile({
   roles: [{ name: 'Editor' }, { name: 'Owner' }, { name: 'Root', permissions: ['gatehouse.admin'] }],
   tenants: [{ slug: 'acme' }, { slug: 'globex' }],
 });
-const provider = await providerForFile(server, ['corp', 'social', 'closed', 'strict', 'acme']);
+const provider = await providerForFile(server, ['corp', 'social', 'closed', 'strict', 'also', 'acme']);
 const GROUPS = { editors: { roles: ['Editor'] }, sales: { tenants: { globex: ['Editor'] } } };
 await server.seed({
   upstreams: [
@@ -31,6 +32,7 @@ await server.seed({
     }),
     provider.entry('closed', { create_accounts: 'trusted', trusted_domains: ['closed.test'] }),
     provider.entry('strict', { trusted_domains: ['strict.test'], local_sign_in: 'never' }),
+    provider.entry('also', { trusted_domains: ['strict.test'], groups: GROUPS }),
     provider.entry('acme', {
       tenant: 'acme',
       create_accounts: true,
@@ -65,6 +67,20 @@ async function signIn(id, person, options) {
 
 async function accountCount(email) {
   return (await server.sql('SELECT FROM accounts WHERE email = $1', [email])).length;
+}
+
+/** Starts another node, and resolves to a maker of browsers that use it. */
+async function nodeWhoseHookKnows(person) {
+  const hooks = join(scratchFolder(), 'hooks.mjs');
+  writeFileSync(hooks, `export const checkCredentials = () => (${JSON.stringify(person)});`);
+  const node = await startGatehouse({
+    ...server.env,
+    PORT: undefined,
+    GATEHOUSE_ISSUER: server.issuer,
+    GATEHOUSE_HOOKS: hooks,
+  });
+  onTestFinished(() => node.stop());
+  return () => new Browser(server, { nodes: [node.url] });
 }
 
 describe('signing in', () => {
@@ -246,6 +262,62 @@ describe('someone else’s address', () => {
     expect(noticeOn(await signIn('corp', squatted))).toMatch(/has an account here already/);
   });
 
+  test('trust does not join an unverified account that the credentials hook opens', async () => {
+    const newBrowser = await nodeWhoseHookKnows({ id: 'squatter' });
+    const person = newPerson('corp.test');
+    await (await newBrowser().open('/account')).submit({ email: person.email, password: PASSWORD });
+    expect(await accountCount(person.email)).toBe(1);
+    await signIn('corp', person, { browser: newBrowser() });
+    expect(await identitiesOf(server, person.email)).toEqual([]);
+  });
+
+  test('trust joins an unverified account only if no other upstream opens it', async () => {
+    const [person, stranger] = [newPerson('corp.test'), newPerson('example.com')];
+    const { claims } = await app.tokens(await signIn('social', stranger));
+    await changeEmail(server.scope, claims.sub, person.email, false);
+    await signIn('corp', person);
+    expect(await identitiesOf(server, person.email)).toEqual([`social ${stranger.sub}`]);
+
+    const awaited = newPerson('corp.test');
+    const { id } = await server.addAccount({
+      email: awaited.email,
+      password: undefined,
+      email_verified: false,
+    });
+    expect((await app.tokens(await signIn('corp', awaited))).claims).toMatchObject({
+      sub: id,
+      email_verified: true,
+    });
+  });
+
+  test('an upstream cannot make, on its word alone, the account that another is trusted for', async () => {
+    const owner = newPerson('corp.test');
+    expect((await signIn('social', { ...owner, sub: 'squatter' })).heading).toBe(
+      'Confirm your email address',
+    );
+    await signIn('corp', owner);
+    expect(await identitiesOf(server, owner.email)).toEqual([`corp ${owner.sub}`]);
+
+    const honest = newPerson('corp.test');
+    const page = await signIn('social', honest);
+    expect(
+      answerOf(await page.submit({ code: await server.mail.nextCode(honest.email) })).code,
+    ).toBeDefined();
+  });
+
+  test('a code for one address does not prove the mailbox of the account that the identity has joined since', async () => {
+    const person = newPerson('corp.test');
+    await server.addAccount({ email: person.email, require_mfa: true });
+    const own = newPerson('example.com', { sub: person.sub, email_verified: false });
+    const waiting = await signIn('corp', own);
+    await signIn('corp', person);
+    const page = await waiting.submit({ code: await server.mail.nextCode(own.email) });
+    expect([page.heading, page.text]).toEqual([
+      'Confirm your email address',
+      expect.stringContaining(person.email),
+    ]);
+  });
+
   test('an unverified address gets an account only with our own code', async () => {
     const person = newPerson('example.com', { email_verified: false });
     const page = await signIn('social', person);
@@ -334,6 +406,18 @@ describe('linking', () => {
     expect(noticeOn(await unlink())).toMatch(/^The sign-in is unlinked/);
   });
 
+  test('unlinking ends a sign-in that the identity has begun and held back', async () => {
+    const person = newPerson('corp.test');
+    await server.addAccount({ email: person.email });
+    const owner = await signIn('corp', person);
+    const away = await leaveFor('corp');
+    const held = await away.browser.open(await provider.answer(away, person), { follow: false });
+    await (await owner.browser.open('/account/upstreams')).click('Unlink');
+    await away.browser.open(held.location);
+    expect(await away.browser.cookie('session')).toBeUndefined();
+    expect((await owner.browser.open('/account/upstreams')).heading).toBe('Linked sign-ins');
+  });
+
   test('the last way in stays', async () => {
     const { browser } = await signIn('social', newPerson('example.com'));
     const unlink = async () => (await browser.open('/account/upstreams')).click('Unlink');
@@ -379,14 +463,11 @@ describe('local_sign_in', () => {
   });
 
   test('by default, the credentials hook is no way around the upstream', async () => {
-    const hooks = join(scratchFolder(), 'hooks.mjs');
-    writeFileSync(hooks, 'export const checkCredentials = () => ({ id: 1, emailVerified: true });');
-    const node = await startGatehouse({ ...server.env, PORT: undefined, GATEHOUSE_HOOKS: hooks });
-    onTestFinished(() => node.stop());
+    const newBrowser = await nodeWhoseHookKnows({ id: 1, emailVerified: true });
     const person = newPerson('corp.test');
     await signIn('corp', person);
     const page = await (
-      await new Browser(node).open('/account')
+      await newBrowser().open('/account')
     ).submit({ email: person.email, password: PASSWORD });
     expect(page.alert).toBe('This account signs in through corp.');
   });
@@ -395,6 +476,17 @@ describe('local_sign_in', () => {
     const person = newPerson('example.com');
     await signIn('social', person);
     expect(await askForReset(person.email)).toContain('/reset/');
+  });
+
+  test('never lets no other upstream join on trust, or give its roles', async () => {
+    const person = newPerson('strict.test', { groups: ['editors'] });
+    await server.addAccount({ email: person.email });
+    await signIn('strict', person);
+    expect((await signIn('also', person)).text).toContain('This account signs in through strict.');
+    expect([await identitiesOf(server, person.email), await holdingsOf(server, person.email)]).toEqual([
+      [`strict ${person.sub}`],
+      [],
+    ]);
   });
 
   test('never refuses the password, other upstreams and unlinking', async () => {

@@ -100,6 +100,8 @@ export const confirmUpstreamAddress: Action<Entrance> = async (visit, _step, for
     mailboxConfirmed: true,
   });
   const outcome = await welcome(visit, { upstream, assertion }, recognition, remembered);
-  if (!outcome && flow.progress) flow.progress.mailboxConfirmed = true;
+  // In another tab, the identity may have joined an account with another address.
+  const isItsMailbox = recognition.outcome === 'account' && recognition.account.email === assertion.email;
+  if (!outcome && isItsMailbox && flow.progress) flow.progress.mailboxConfirmed = true;
   return outcome;
 };
