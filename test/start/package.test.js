@@ -1,12 +1,11 @@
-import { execFile, spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { execFile } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { packagePath } from '../../src/platform/paths.ts';
+import { expectSignIns } from '../install/journey.js';
 import { scratchFolder } from '../support/store.js';
-import { freeDemoPort } from './processes.js';
 
 const run = promisify(execFile);
 const readJson = (name) => JSON.parse(readFileSync(packagePath(name), 'utf8'));
@@ -37,7 +36,7 @@ async function pack() {
   return join(copy, `gatehouse-${manifest.version}.tgz`);
 }
 
-test('the packed tarball runs the demo from under node_modules, with only its own dependencies', async () => {
+test('the packed tarball signs people in from under node_modules, with only its own dependencies', async () => {
   const project = scratchFolder();
   const installed = join(project, 'node_modules', 'gatehouse');
   mkdirSync(installed, { recursive: true });
@@ -48,18 +47,8 @@ test('the packed tarball runs the demo from under node_modules, with only its ow
     symlinkSync(packagePath('node_modules', name), link);
   }
 
-  const port = await freeDemoPort();
-  const demo = spawn(process.execPath, [join(installed, manifest.bin.gatehouse), 'demo'], {
+  await expectSignIns([process.execPath, join(installed, manifest.bin.gatehouse)], {
     cwd: project,
-    env: { PATH: process.env.PATH, PORT: String(port), TMPDIR: project },
-    stdio: ['ignore', 'pipe', 'inherit'],
+    env: { PATH: process.env.PATH, TMPDIR: project },
   });
-  const exited = once(demo, 'exit');
-  onTestFinished(() => (demo.kill('SIGINT'), exited));
-  expect(String(await Promise.race([once(demo.stdout, 'data'), exited]))).toContain('demo is ready');
-
-  const get = async (offset, path) => (await fetch(`http://localhost:${port + offset}${path}`)).text();
-  expect(await get(0, '/logout')).toContain('You are signed out');
-  expect(await get(0, '/assets/gatehouse.css')).toContain('.card');
-  expect(await get(1, '/')).toContain('<h1>Blog</h1>');
 }, 180_000);

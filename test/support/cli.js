@@ -2,10 +2,17 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { packagePath } from '../../src/platform/paths.ts';
 
-/**
- * Starts the real command with only the given settings, in the data dir unless `cwd` says otherwise.
- * `output` grows as it prints; `exited` resolves to the status and all output.
- */
+/** `output` grows as the child prints; `exited` resolves to the status and all output. */
+export function watch(child) {
+  const output = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr']) {
+    child[stream].setEncoding('utf8').on('data', (text) => (output[stream] += text));
+  }
+  const exited = once(child, 'close').then(([status, signal]) => ({ status, signal, ...output }));
+  return { child, output, exited };
+}
+
+/** Starts the real command with only the given settings, in the data dir unless `cwd` says otherwise. */
 export function spawnGatehouse(
   args,
   env,
@@ -16,12 +23,7 @@ export function spawnGatehouse(
     env: { PATH: process.env.PATH, ...env },
     ...options,
   });
-  const output = { stdout: '', stderr: '' };
-  for (const stream of ['stdout', 'stderr']) {
-    child[stream].setEncoding('utf8').on('data', (text) => (output[stream] += text));
-  }
-  const exited = once(child, 'close').then(([status, signal]) => ({ status, signal, ...output }));
-  return { child, output, exited };
+  return watch(child);
 }
 
 /** Runs a command to its end: `{ status, stdout, stderr }`. */
