@@ -62,7 +62,8 @@ export async function checkPassword(scope: Scope, attempt: PasswordAttempt): Pro
   if (!isRight || !account?.passwordHash) return { outcome: 'right_elsewhere' };
 
   if (needsRehash(account.passwordHash, attempt.password)) {
-    await upgradePasswordHash(scope, account.id, account.passwordHash, await hashPassword(attempt.password));
+    const upgraded = await scope.hashing(() => hashPassword(attempt.password));
+    await upgradePasswordHash(scope, account.id, account.passwordHash, upgraded);
   }
   return { outcome: 'right', accountId: account.id, credentialsVersion: account.credentialsVersion };
 }

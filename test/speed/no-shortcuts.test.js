@@ -9,7 +9,11 @@ import { serverForFile } from '../support/server.js';
 
 const audience = 'https://api.example.com';
 const server = await serverForFile(
-  { roles: [{ name: 'Editor', permissions: ['blog'] }], tenants: [{ slug: 'acme' }] },
+  {
+    roles: [{ name: 'Editor', permissions: ['blog'] }],
+    tenants: [{ slug: 'acme' }],
+    registration: { mode: 'open' },
+  },
   { GATEHOUSE_PASSWORD_QUEUE: '0' },
 );
 const api = await App.register(server, 'api', { kind: 'service', audience });
@@ -137,4 +141,14 @@ test('when hashing is full, a sign-in is shed with a 503 and tokens are still is
   resolve();
   await held;
   expect((await submit()).location.searchParams.has('code')).toBe(true);
+});
+
+test('registration waits for hashing too', async () => {
+  const page = await stranger.authorize(new Browser(server), { prompt: 'create' });
+  const { promise, resolve } = Promise.withResolvers();
+  const held = Promise.allSettled(Array.from({ length: 64 }, () => server.scope.hashing(() => promise)));
+  const shed = await page.submit({ email: 'new@example.com', name: 'New', password: account.password });
+  resolve();
+  await held;
+  expect(shed.status).toBe(503);
 });

@@ -112,6 +112,6 @@ export async function register(ctx: WebContext): Promise<void> {
 
   const attempt = attemptFor(caller, input);
   requireSent(await sendAddressCode(scope, t, claimOf(attempt, email)));
-  attempt.registration = { email, name, passwordHash: await hashPassword(password) };
+  attempt.registration = { email, name, passwordHash: await scope.hashing(() => hashPassword(password)) };
   await answerChallenge(caller, attempt, { needs: 'code', methods: ['email'] });
 }

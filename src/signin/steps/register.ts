@@ -56,7 +56,11 @@ export const register: Action<Entrance> = async (visit, _step, form) => {
     (await newPasswordProblem(ctx, form, email)) ??
     sendingProblem(t, await sendAddressCode(scope, t, claimOf(visit, email)));
   if (problem) return problem;
-  flow.registration = { email, name, passwordHash: await hashPassword(form.text('password')) };
+  flow.registration = {
+    email,
+    name,
+    passwordHash: await scope.hashing(() => hashPassword(form.text('password'))),
+  };
   return { page: 'verify' };
 };
 
