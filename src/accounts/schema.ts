@@ -1,6 +1,6 @@
-import { parsePhoneNumberFromString } from 'libphonenumber-js/min';
 import { z } from 'zod';
 import { labelSchema } from '../platform/fields.ts';
+import { phoneLibrary } from '../platform/late-libraries.ts';
 import { normalizeEmail } from './email.ts';
 
 function normalizedBy(
@@ -26,7 +26,7 @@ function normalizePhone(typed: string): string | undefined {
     .normalize('NFKC')
     .replace(/\p{Cf}/gu, '')
     .trim();
-  const phone = parsePhoneNumberFromString(text, { extract: false });
+  const phone = phoneLibrary().parsePhoneNumberFromString(text, { extract: false });
   return phone?.isPossible() && !phone.ext ? phone.number : undefined;
 }
 

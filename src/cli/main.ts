@@ -4,27 +4,9 @@ import { Invalid } from '../admin/operation.ts';
 import { Refusal, describeError, errorCode } from '../platform/errors.ts';
 import { packagePath } from '../platform/paths.ts';
 import { isOutage } from '../platform/postgres/database.ts';
-import { addAccountCommand } from './account.ts';
-import { addAuditCommand } from './audit.ts';
-import { addBackupCommands } from './backup.ts';
-import { addClientCommand } from './client.ts';
-import { addDeliveryCommand } from './delivery.ts';
-import { addDemoCommand } from './demo.ts';
-import { addDoctorCommand } from './doctor.ts';
-import { addExplainCommand } from './explain.ts';
-import { addExportCommands } from './export.ts';
-import { addImportCommand } from './import.ts';
-import { addInvitationCommand } from './invitation.ts';
-import { addKeyCommand } from './key.ts';
-import { addMigrateCommand } from './migrate.ts';
 import { remark } from './output.ts';
-import { addRealmCommand } from './realm.ts';
-import { addRoleCommand } from './role.ts';
-import { addSeedCommand } from './seed.ts';
 import { addServeCommand } from './serve.ts';
-import { addSessionCommand } from './session.ts';
 import { stopWithLauncher } from './signals.ts';
-import { addTenantCommand } from './tenant.ts';
 
 const [FAILED, WRONG_USAGE] = [1, 2];
 
@@ -35,28 +17,11 @@ const program = new Command('gatehouse')
   .showHelpAfterError('Add --help for usage.')
   .exitOverride();
 
-const COMMANDS = [
-  addServeCommand,
-  addDemoCommand,
-  addSeedCommand,
-  addImportCommand,
-  addClientCommand,
-  addAccountCommand,
-  addInvitationCommand,
-  addTenantCommand,
-  addRoleCommand,
-  addRealmCommand,
-  addSessionCommand,
-  addKeyCommand,
-  addAuditCommand,
-  addDeliveryCommand,
-  addExplainCommand,
-  addDoctorCommand,
-  addExportCommands,
-  addBackupCommands,
-  addMigrateCommand,
-];
-for (const addCommand of COMMANDS) addCommand(program);
+addServeCommand(program);
+// A server would keep the other commands in memory for as long as it runs.
+if (process.argv[2] !== 'serve') {
+  for (const addCommand of (await import('./commands.ts')).COMMANDS) addCommand(program);
+}
 
 stopWithLauncher();
 process.stdout.on('error', (error) => {

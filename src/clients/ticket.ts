@@ -1,6 +1,7 @@
-import { isSupportedCountry, type CountryCode } from 'libphonenumber-js/min';
+import type { CountryCode } from 'libphonenumber-js/min';
 import { z } from 'zod';
 import { labelSchema } from '../platform/fields.ts';
+import { phoneLibrary } from '../platform/late-libraries.ts';
 
 const PLACEHOLDER = /\{(tenant|tenant_domain|ticket)\}/g;
 
@@ -22,7 +23,7 @@ export const ticketSchema = z.strictObject({
     .string()
     .toUpperCase()
     .refine(
-      (code): code is CountryCode => isSupportedCountry(code),
+      (code): code is CountryCode => phoneLibrary().isSupportedCountry(code),
       'must be a two-letter country code, such as CN or US',
     )
     .default('CN'),

@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import type { JWTPayload } from 'jose';
-import { getCountryCallingCode, parsePhoneNumberWithError, type CountryCode } from 'libphonenumber-js/min';
+import type { CountryCode } from 'libphonenumber-js/min';
 import type { Tenant } from '../access/tenants.ts';
 import type { Account } from '../accounts/store.ts';
 import type { TicketOptions } from '../clients/ticket.ts';
 import { epochSeconds } from '../platform/duration.ts';
+import { phoneLibrary } from '../platform/late-libraries.ts';
 
 const LIFETIME_SECONDS = 120;
 
@@ -12,6 +13,7 @@ export type TicketGap = 'no_phone' | 'no_email' | 'no_domain';
 
 /** `15912340001` at home, and `+852 91234567` elsewhere. */
 export function ticketPhone(e164: string, homeCountry: string): string {
+  const { getCountryCallingCode, parsePhoneNumberWithError } = phoneLibrary();
   const { countryCallingCode, nationalNumber } = parsePhoneNumberWithError(e164);
   return countryCallingCode === getCountryCallingCode(homeCountry as CountryCode)
     ? nationalNumber

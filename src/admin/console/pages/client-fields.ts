@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { parseDocument, stringify } from 'yaml';
 import { CLIENT_DEFAULTS, clientSchema, type ClientConfig } from '../../../clients/schema.ts';
 import { describeError } from '../../../platform/errors.ts';
+import { yamlLibrary } from '../../../platform/late-libraries.ts';
 import { isMapping } from '../../../seeding/source.ts';
 import { Invalid } from '../../operation.ts';
 import type { ClientView } from '../../operations/clients.ts';
@@ -58,7 +58,7 @@ export function otherSettings(client: ClientView): string | undefined {
       !isDeepStrictEqual(value, CLIENT_DEFAULTS[key as keyof ClientConfig]),
   );
   return stated.length > 0
-    ? stringify(Object.fromEntries(stated), { aliasDuplicateObjects: false })
+    ? yamlLibrary().stringify(Object.fromEntries(stated), { aliasDuplicateObjects: false })
     : undefined;
 }
 
@@ -89,7 +89,7 @@ function refuseYaml(message: string): never {
 }
 
 function readYaml(text: string): unknown {
-  const document = parseDocument(text, { logLevel: 'error' });
+  const document = yamlLibrary().parseDocument(text, { logLevel: 'error' });
   try {
     if (document.errors[0]) throw document.errors[0];
     return document.toJS({ maxAliasCount: 0 }) ?? {};
