@@ -33,7 +33,8 @@ async function signInToOwnStore(start, folder) {
   const notes = new App(serverAt(port), clientEntry('notes'));
   const ada = { email: 'ada@example.com', password: PASSWORD, email_verified: true };
   writeFileSync(join(folder, 'seed.json'), JSON.stringify({ clients: [notes.entry], accounts: [ada] }));
-  expect(await start(['seed', 'seed.json'], port).exited).toMatchObject({ status: 0 });
+  const seeded = await start(['seed', 'seed.json'], port).exited;
+  expect(seeded.status, seeded.stderr).toBe(0);
   const server = await serving(start(['serve'], port));
   expect((await notes.signIn(ada, { scope: 'openid email' })).claims.email).toBe(ada.email);
   expect(await server.stop()).toMatchObject({ status: 0 });

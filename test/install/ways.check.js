@@ -13,7 +13,9 @@ const run = promisify(execFile);
 
 // The machine's own Node, and nothing that `npm run` has added.
 const env = {
-  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|NODE_ENV|VITE)/.test(name))),
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^(npm_|INIT_CWD|NODE_ENV|VITE)/.test(name)),
+  ),
   PATH: process.env.PATH.split(delimiter)
     .filter((folder) => !folder.includes('node_modules'))
     .join(delimiter),
@@ -40,7 +42,14 @@ test.each(['a tarball', 'a git URL'])('from %s into an empty project', async (so
 
 test.each(['a tarball', 'a git URL'])('from %s, globally', async (source) => {
   const [prefix, cwd] = ['prefix-', 'folder-'].map((name) => mkdtempSync(join(root, name)));
-  await run('npm', ['install', '--global', '--prefix', prefix, sources[source]], { cwd, env });
+  const install = (what) => run('npm', ['install', '--global', '--prefix', prefix, what], { cwd, env });
+  if (source === 'a tarball') {
+    await install(sources[source]);
+  } else {
+    await expect(install(sources[source])).rejects.toThrow('Pack it first');
+    const { stdout } = await run('npm', ['pack', '--silent', sources[source]], { cwd, env });
+    await install(`./${stdout.trim()}`);
+  }
   await expectSignIns([join(prefix, 'bin', 'gatehouse')], { cwd, env });
 });
 
