@@ -94,6 +94,11 @@ test('WordPress: roles from capabilities, as the mysql client prints them', asyn
   ]);
 });
 
+test('a user_login column alone is not WordPress, and verifies no address', async () => {
+  const { format } = await importText(lines('user_login,email', 'a,a@example.com'));
+  expect([format, await accounts('email_verified')]).toEqual(['plain', [[false]]]);
+});
+
 test('Flarum: confirmation, groups, and suspensions that still run', async () => {
   const { format } = await importText(
     lines(

@@ -7,7 +7,7 @@ function rolesIn(capabilities = ''): string[] {
 }
 
 export const wordpress: Format = {
-  recognises: (record) => record.has('user_pass', 'user_login'),
+  recognises: (record) => record.has('user_pass') || (record.has('user_login') && record.has('user_email')),
   reader: () => (record) => {
     const person = readCommonColumns(record);
     const isBarred = (record.text('user_status') ?? '0') !== '0' || record.happened('spam');

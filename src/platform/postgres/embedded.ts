@@ -93,7 +93,11 @@ export async function useEmbeddedPostgres(dataDir: string, log?: Log): Promise<E
       }
     }
   }
-  const watch = (): void => void lease.once('end', () => (reviving = isReleased ? undefined : revive()));
+  function watch(): void {
+    lease.once('end', () => {
+      if (!isReleased) reviving = revive();
+    });
+  }
   watch();
 
   return {
