@@ -1,40 +1,33 @@
-import { addAccountCommand } from './account.ts';
-import { addAuditCommand } from './audit.ts';
-import { addBackupCommands } from './backup.ts';
-import { addClientCommand } from './client.ts';
-import { addDeliveryCommand } from './delivery.ts';
-import { addDemoCommand } from './demo.ts';
-import { addDoctorCommand } from './doctor.ts';
-import { addExplainCommand } from './explain.ts';
-import { addExportCommands } from './export.ts';
-import { addImportCommand } from './import.ts';
-import { addInvitationCommand } from './invitation.ts';
-import { addKeyCommand } from './key.ts';
-import { addMigrateCommand } from './migrate.ts';
-import { addRealmCommand } from './realm.ts';
-import { addRoleCommand } from './role.ts';
-import { addSeedCommand } from './seed.ts';
-import { addSessionCommand } from './session.ts';
-import { addTenantCommand } from './tenant.ts';
+import type { Command } from 'commander';
 
-/** All but `serve`, in the order of the help. */
-export const COMMANDS = [
-  addDemoCommand,
-  addSeedCommand,
-  addImportCommand,
-  addClientCommand,
-  addAccountCommand,
-  addInvitationCommand,
-  addTenantCommand,
-  addRoleCommand,
-  addRealmCommand,
-  addSessionCommand,
-  addKeyCommand,
-  addAuditCommand,
-  addDeliveryCommand,
-  addExplainCommand,
-  addDoctorCommand,
-  addExportCommands,
-  addBackupCommands,
-  addMigrateCommand,
-];
+type AddCommand = (program: Command) => void;
+
+/** In the order of the help. `export` also brings `schema`, and `backup` brings `restore`. */
+const COMMANDS: Record<string, () => Promise<AddCommand>> = {
+  serve: async () => (await import('./serve.ts')).addServeCommand,
+  demo: async () => (await import('./demo.ts')).addDemoCommand,
+  seed: async () => (await import('./seed.ts')).addSeedCommand,
+  import: async () => (await import('./import.ts')).addImportCommand,
+  client: async () => (await import('./client.ts')).addClientCommand,
+  account: async () => (await import('./account.ts')).addAccountCommand,
+  invitation: async () => (await import('./invitation.ts')).addInvitationCommand,
+  tenant: async () => (await import('./tenant.ts')).addTenantCommand,
+  role: async () => (await import('./role.ts')).addRoleCommand,
+  realm: async () => (await import('./realm.ts')).addRealmCommand,
+  session: async () => (await import('./session.ts')).addSessionCommand,
+  key: async () => (await import('./key.ts')).addKeyCommand,
+  audit: async () => (await import('./audit.ts')).addAuditCommand,
+  delivery: async () => (await import('./delivery.ts')).addDeliveryCommand,
+  explain: async () => (await import('./explain.ts')).addExplainCommand,
+  doctor: async () => (await import('./doctor.ts')).addDoctorCommand,
+  export: async () => (await import('./export.ts')).addExportCommands,
+  backup: async () => (await import('./backup.ts')).addBackupCommands,
+  migrate: async () => (await import('./migrate.ts')).addMigrateCommand,
+};
+
+/** Loads only the named command, for a quick start and a small server. Any other word needs them all. */
+export async function addCommands(program: Command, name = ''): Promise<void> {
+  for (const [key, load] of Object.entries(COMMANDS)) {
+    if (key === name || !Object.hasOwn(COMMANDS, name)) (await load())(program);
+  }
+}

@@ -4,8 +4,8 @@ import { Invalid } from '../admin/operation.ts';
 import { Refusal, describeError, errorCode } from '../platform/errors.ts';
 import { packagePath } from '../platform/paths.ts';
 import { isOutage } from '../platform/postgres/database.ts';
+import { addCommands } from './commands.ts';
 import { remark } from './output.ts';
-import { addServeCommand } from './serve.ts';
 import { stopWithLauncher } from './signals.ts';
 
 const [FAILED, WRONG_USAGE] = [1, 2];
@@ -17,11 +17,7 @@ const program = new Command('gatehouse')
   .showHelpAfterError('Add --help for usage.')
   .exitOverride();
 
-addServeCommand(program);
-// A server would keep the other commands in memory for as long as it runs.
-if (process.argv[2] !== 'serve') {
-  for (const addCommand of (await import('./commands.ts')).COMMANDS) addCommand(program);
-}
+await addCommands(program, process.argv[2]);
 
 stopWithLauncher();
 process.stdout.on('error', (error) => {

@@ -148,9 +148,11 @@ describe.for([true, false])('JavaScript: %s', (javaScriptEnabled) => {
       'Your password is changed, and your other devices are signed out.',
     );
     await see(page, 'Security');
+    expect((await server.mail.next(account.email)).subject).toContain('password');
 
     const email = `moved-${account.email}`;
     await press(page, 'Change: Email address');
+    await enterCode(page, await server.mail.nextCode(account.email));
     await see(page, 'Change your email address');
     await fill(page, { 'New email address': email });
     await press(page, 'Send a code');
@@ -160,7 +162,6 @@ describe.for([true, false])('JavaScript: %s', (javaScriptEnabled) => {
     await expectText(page, '[role=status]', 'Your email address is changed.');
 
     await press(page, 'Manage: Second step');
-    await enterCode(page, await server.mail.nextCode(email));
     await press(page, 'Set up: Authenticator app');
     await see(page, 'Authenticator app');
     await fill(page, { '6-digit code': totp(await page.locator('.key').innerText()) });
