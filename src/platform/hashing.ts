@@ -8,21 +8,38 @@ export type Hashing = <T>(work: () => Promise<T>) => Promise<T>;
 /** Hashing shares libuv's threads with the signing of tokens, which must never queue behind it. */
 const THREADS_LEFT_FREE = 2;
 
-export function createHashing({ GATEHOUSE_WORKERS, GATEHOUSE_PASSWORD_QUEUE }: Settings): Hashing {
-  const threads = (Number(process.env.UV_THREADPOOL_SIZE) || 4) - THREADS_LEFT_FREE;
-  let free = Math.max(1, Math.min(threads, Math.ceil(availableParallelism() / GATEHOUSE_WORKERS)));
+export function createHashing(
+  { GATEHOUSE_WORKERS, GATEHOUSE_PASSWORD_QUEUE }: Settings,
+  cores = availableParallelism(),
+  poolSize = Number(process.env.UV_THREADPOOL_SIZE) || 4,
+): Hashing {
+  const slotsOn = (coresToUse: number): number =>
+    Math.max(1, Math.min(poolSize - THREADS_LEFT_FREE, Math.ceil(coresToUse / GATEHOUSE_WORKERS)));
   const waiting: (() => void)[] = [];
+  let running = 0;
+
+  function hasRoom(): boolean {
+    // A long queue means a flood. Half of the cores are then kept for those who are already signed in.
+    const isFlooded = waiting.length > GATEHOUSE_PASSWORD_QUEUE / 2;
+    return running < slotsOn(isFlooded ? cores / 2 : cores);
+  }
+
+  function admit(): void {
+    while (waiting.length > 0 && hasRoom()) {
+      running += 1;
+      waiting.shift()?.();
+    }
+  }
 
   return async (work) => {
-    if (free > 0) free -= 1;
+    if (hasRoom()) running += 1;
     else if (waiting.length >= GATEHOUSE_PASSWORD_QUEUE) throw new RequestFailure(503, 'error.busy');
     else await new Promise<void>((resolve) => waiting.push(resolve));
     try {
       return await work();
     } finally {
-      const next = waiting.shift();
-      if (next) next();
-      else free += 1;
+      running -= 1;
+      admit();
     }
   };
 }
