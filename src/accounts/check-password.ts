@@ -1,5 +1,6 @@
 import { audit } from '../audit/events.ts';
 import type { Scope } from '../platform/scope.ts';
+import { RequestFailure } from '../platform/web/failure.ts';
 import { checkWithHook } from './credentials-hook.ts';
 import { normalizeEmail } from './email.ts';
 import { hashPassword, needsRehash, verifyPassword } from './passwords.ts';
@@ -21,6 +22,15 @@ export type PasswordResult =
   | { outcome: 'right_elsewhere' }
   | { outcome: 'wrong' }
   | { outcome: 'throttled'; waitSeconds: number };
+
+/** A busy node leaves it for the next sign-in, rather than turn away a right password. */
+async function upgradeHash(scope: Scope, accountId: string, old: string, password: string): Promise<void> {
+  try {
+    await upgradePasswordHash(scope, accountId, old, await scope.hashing(() => hashPassword(password)));
+  } catch (error) {
+    if (!(error instanceof RequestFailure)) throw error;
+  }
+}
 
 /** Throttled and audited. An unknown address takes the same path and the same work as a wrong password. */
 export async function checkPassword(scope: Scope, attempt: PasswordAttempt): Promise<PasswordResult> {
@@ -61,10 +71,8 @@ export async function checkPassword(scope: Scope, attempt: PasswordAttempt): Pro
   if (waitAtEnd > 0) return refuse(waitAtEnd);
   if (!isRight || !account?.passwordHash) return { outcome: 'right_elsewhere' };
 
-  if (needsRehash(account.passwordHash, attempt.password)) {
-    const upgraded = await scope.hashing(() => hashPassword(attempt.password));
-    await upgradePasswordHash(scope, account.id, account.passwordHash, upgraded);
-  }
+  if (needsRehash(account.passwordHash, attempt.password))
+    await upgradeHash(scope, account.id, account.passwordHash, attempt.password);
   return { outcome: 'right', accountId: account.id, credentialsVersion: account.credentialsVersion };
 }
 

@@ -2,7 +2,9 @@ import nodeRs from '@node-rs/argon2';
 import argon2 from 'argon2';
 import { describe, expect, test } from 'vitest';
 import { COST } from '../../src/accounts/argon2.ts';
+import { checkPassword } from '../../src/accounts/check-password.ts';
 import { hashPassword, needsRehash, verifyPassword } from '../../src/accounts/passwords.ts';
+import { findPassword, upgradePasswordHash } from '../../src/accounts/store.ts';
 import { App, SECRET } from '../support/app.js';
 import { Browser } from '../support/browser.js';
 import { serverForFile } from '../support/server.js';
@@ -141,6 +143,28 @@ test('when hashing is full, a sign-in is shed with a 503 and tokens are still is
   resolve();
   await held;
   expect((await submit()).location.searchParams.has('code')).toBe(true);
+});
+
+test('a right password is not shed for the sake of upgrading its hash', async () => {
+  const { scope } = server;
+  const { email, password } = await server.addAccount();
+  const { id, passwordHash } = await findPassword(scope, email);
+  const weak = await argon2.hash(password, { ...COST, timeCost: 1 });
+  await upgradePasswordHash(scope, id, passwordHash, weak);
+
+  const { promise, resolve } = Promise.withResolvers();
+  let held;
+  const fillsUp = async (work) => {
+    const result = await scope.hashing(work);
+    held = Promise.allSettled(Array.from({ length: 64 }, () => scope.hashing(() => promise)));
+    return result;
+  };
+  const busy = await checkPassword({ ...scope, hashing: fillsUp }, { email, password }).finally(resolve);
+  await held;
+  expect([busy.outcome, (await findPassword(scope, email)).passwordHash]).toEqual(['right', weak]);
+
+  await checkPassword(scope, { email, password });
+  expect((await findPassword(scope, email)).passwordHash).not.toBe(weak);
 });
 
 test('registration waits for hashing too', async () => {
