@@ -128,10 +128,19 @@ test('the two argon2 libraries verify each other, at the same cost', async () =>
   ).toBe(true);
 });
 
-test('when hashing is full, a sign-in is shed with a 503 and tokens are still issued', async () => {
-  const page = await stranger.authorize(new Browser(server));
+/** Takes every place, until the returned function is called. */
+function occupyHashing() {
   const { promise, resolve } = Promise.withResolvers();
   const held = Promise.allSettled(Array.from({ length: 64 }, () => server.scope.hashing(() => promise)));
+  return () => {
+    resolve();
+    return held;
+  };
+}
+
+test('when hashing is full, a sign-in is shed with a 503 and tokens are still issued', async () => {
+  const page = await stranger.authorize(new Browser(server));
+  const release = occupyHashing();
   const submit = () => page.submit({ email: account.email, password: account.password });
   const shed = await submit();
   expect([shed.status, shed.headers.get('retry-after'), shed.text]).toEqual([
@@ -140,8 +149,7 @@ test('when hashing is full, a sign-in is shed with a 503 and tokens are still is
     expect.stringContaining('Very many people'),
   ]);
   expect((await api.post('/oauth/token', { grant_type: 'client_credentials' })).status).toBe(200);
-  resolve();
-  await held;
+  await release();
   expect((await submit()).location.searchParams.has('code')).toBe(true);
 });
 
@@ -152,15 +160,15 @@ test('a right password is not shed for the sake of upgrading its hash', async ()
   const weak = await argon2.hash(password, { ...COST, timeCost: 1 });
   await upgradePasswordHash(scope, id, passwordHash, weak);
 
-  const { promise, resolve } = Promise.withResolvers();
-  let held;
+  let release;
   const fillsUp = async (work) => {
     const result = await scope.hashing(work);
-    held = Promise.allSettled(Array.from({ length: 64 }, () => scope.hashing(() => promise)));
+    release = occupyHashing();
     return result;
   };
-  const busy = await checkPassword({ ...scope, hashing: fillsUp }, { email, password }).finally(resolve);
-  await held;
+  const busy = await checkPassword({ ...scope, hashing: fillsUp }, { email, password }).finally(() =>
+    release(),
+  );
   expect([busy.outcome, (await findPassword(scope, email)).passwordHash]).toEqual(['right', weak]);
 
   await checkPassword(scope, { email, password });
@@ -169,10 +177,8 @@ test('a right password is not shed for the sake of upgrading its hash', async ()
 
 test('registration waits for hashing too', async () => {
   const page = await stranger.authorize(new Browser(server), { prompt: 'create' });
-  const { promise, resolve } = Promise.withResolvers();
-  const held = Promise.allSettled(Array.from({ length: 64 }, () => server.scope.hashing(() => promise)));
+  const release = occupyHashing();
   const shed = await page.submit({ email: 'new@example.com', name: 'New', password: account.password });
-  resolve();
-  await held;
+  await release();
   expect(shed.status).toBe(503);
 });
